@@ -1,0 +1,142 @@
+//! Assembly text to a `Program`, in one pass over the lines. It takes the union of both dialects' syntax.
+
+mod annotations;
+mod cursor;
+mod labels;
+mod operands;
+
+use self::annotations::Annotations;
+use self::cursor::{Cursor, Mistake};
+use self::labels::Labels;
+use super::error::Error;
+use super::flow;
+use super::instruction::{Instruction, Le32, Mode, Opcode};
+use super::program::{Dialect, Program, Span};
+use super::text::MAX_TEXT_BYTES;
+
+pub const MAX_LINES: u32 = 50_000_000;
+const MAX_MISTAKES: usize = 20;
+
+impl Program {
+    /// Assembles `text`; messages call it `name`. The error lists the first mistakes.
+    pub fn assemble(name: &str, text: &str, dialect: Dialect) -> Result<Program, Error> {
+        if text.len() > MAX_TEXT_BYTES {
+            return Err(Error::at(name, "the text is larger than 1 GiB"));
+        }
+        let text = text.strip_prefix('\u{feff}').unwrap_or(text);
+        let mut assembler = Assembler {
+            cursor: Cursor::new(text),
+            program: Program { dialect, ..Program::default() },
+            code: Vec::with_capacity((text.len() / 12).min(1 << 20)),
+            labels: Labels::default(),
+            annotations: Annotations::default(),
+        };
+        assembler.program.header.name = assembler.program.keep(name.as_bytes());
+        let mistakes = assembler.read_all();
+        if !mistakes.is_empty() {
+            return Err(Error::new(mistakes.iter().map(|mistake| mistake.message(name, text)).collect()));
+        }
+        Ok(assembler.finish())
+    }
+
+    /// Adds bytes to the program's own.
+    fn keep(&mut self, bytes: &[u8]) -> Span {
+        let span = Span { start: Le32::new(self.bytes.len() as u32), length: Le32::new(bytes.len() as u32) };
+        self.bytes.to_mut().extend_from_slice(bytes);
+        span
+    }
+}
+
+struct Assembler<'a> {
+    cursor: Cursor<'a>,
+    program: Program,
+    code: Vec<Instruction>,
+    labels: Labels<'a>,
+    annotations: Annotations<'a>,
+}
+
+impl<'a> Assembler<'a> {
+    fn read_all(&mut self) -> Vec<Mistake> {
+        let mut mistakes = Vec::new();
+        loop {
+            if let Err(mistake) = self.read_line() {
+                mistakes.push(mistake);
+            }
+            if mistakes.len() == MAX_MISTAKES {
+                return mistakes;
+            }
+            if !self.cursor.next_line() {
+                break;
+            }
+            if self.cursor.line > MAX_LINES {
+                return vec![self.cursor.mistake(format!("the text has more than {MAX_LINES} lines"))];
+            }
+        }
+        // A bad line may hide a label, so undefined ones are reported only in a text that is otherwise sound.
+        if mistakes.is_empty() {
+            mistakes.extend(self.labels.undefined().take(MAX_MISTAKES));
+        }
+        if mistakes.is_empty() && self.code.is_empty() {
+            mistakes.push(Mistake::new(0, "the program has no instruction"));
+        }
+        mistakes
+    }
+
+    fn read_line(&mut self) -> Result<(), Mistake> {
+        loop {
+            self.cursor.skip_blanks();
+            let start = self.cursor.offset;
+            let Some(name) = self.cursor.name() else {
+                let comment = self.cursor.comment("a label or an instruction")?;
+                self.annotations.read_directive(comment, self.code.len(), &mut self.program);
+                return Ok(());
+            };
+            if !self.cursor.accept(b':') {
+                return self.read_instruction(name, start);
+            }
+            self.labels.define(name, start, self.cursor.line, self.code.len(), &mut self.program)?;
+        }
+    }
+
+    fn read_instruction(&mut self, name: &str, start: usize) -> Result<(), Mistake> {
+        let Some(opcode) = opcode_named(name) else {
+            if !self.cursor.peek().is_ascii() {
+                return Err(self.cursor.expected("a blank or `:`"));
+            }
+            return Err(Mistake::new(start, format!("unknown instruction `{}`", cursor::shorten(name))));
+        };
+        let mut instruction = Instruction::new(opcode, self.cursor.line, start - self.cursor.line_start + 1);
+        self.read_operands(&mut instruction)?;
+        let comment = self.cursor.comment("the end of the line")?;
+        if !comment.is_empty() {
+            instruction.notes = annotations::notes(comment, &instruction);
+        }
+        self.annotations.settle(self.code.len(), &mut self.program);
+        self.code.push(instruction);
+        Ok(())
+    }
+
+    fn finish(self) -> Program {
+        let Assembler { mut program, mut code, labels, .. } = self;
+        for instruction in code.iter_mut().filter(|instruction| instruction.mode == Mode::Label) {
+            instruction.value = labels.instruction(instruction.value);
+        }
+        let last = code[code.len() - 1];
+        code.push(Instruction::new(Opcode::End, last.line.get(), last.column.into()));
+        flow::analyse(&mut code, program.dialect);
+        program.header.registers_by_use = flow::rank_registers(&code);
+        program.code = code.into();
+        program
+    }
+}
+
+fn opcode_named(name: &str) -> Option<Opcode> {
+    const LONGEST: usize = "SETROUND_TOWARDZERO".len();
+    Opcode::from_upper_case(name.as_bytes()).or_else(|| {
+        let mut buffer = [0; LONGEST];
+        let upper = buffer.get_mut(..name.len())?;
+        upper.copy_from_slice(name.as_bytes());
+        upper.make_ascii_uppercase();
+        Opcode::from_upper_case(upper)
+    })
+}

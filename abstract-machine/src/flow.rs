@@ -1,0 +1,131 @@
+//! Facts about control flow, found once at assembly and kept in `Instruction::flow`.
+//!
+//! The native engine compiles a region at a time: a run of instructions that starts at a subroutine and
+//! is of bounded length. With these facts it never has to look outside the region.
+
+use super::instruction::{Instruction, Mode, Opcode, REGISTERS, Shape};
+use super::program::Dialect;
+
+/// Some jump or return may land here.
+pub const TARGET: u8 = 1;
+/// Control may come from another region, or through a code address.
+pub const ENTRY: u8 = 2;
+pub const REGION_START: u8 = 4;
+/// The comparison codes, or OV, as they are before this instruction may still be tested.
+pub const COMPARISON_LIVE: u8 = 8;
+pub const OVERFLOW_LIVE: u8 = 16;
+pub const LIVE: u8 = COMPARISON_LIVE | OVERFLOW_LIVE;
+/// A code address may name this instruction.
+const ADDRESSED: u8 = 32;
+
+/// Past this length a region ends where control cannot fall through, and at twice this length anyway.
+const REGION_LENGTH: usize = 1500;
+/// Liveness that has not settled after so many passes is given up, to keep assembly linear.
+const MAX_PASSES: usize = 12;
+
+pub fn analyse(code: &mut [Instruction], dialect: Dialect) {
+    mark_targets(code);
+    mark_regions(code);
+    if !(0..MAX_PASSES).any(|_| !spread_liveness(code, dialect)) {
+        code.iter_mut().for_each(|instruction| instruction.flow |= LIVE);
+    }
+}
+
+fn mark_targets(code: &mut [Instruction]) {
+    for index in 0..code.len() {
+        let instruction = code[index];
+        if instruction.opcode == Opcode::Bsr {
+            code[index + 1].flow |= TARGET | ENTRY | ADDRESSED;
+        }
+        if instruction.mode == Mode::Label {
+            code[instruction.value.index()].flow |= match instruction.opcode {
+                Opcode::Bsr => TARGET | ENTRY | REGION_START,
+                opcode if opcode.jumps() => TARGET,
+                _ => TARGET | ENTRY | ADDRESSED,
+            };
+        }
+    }
+}
+
+fn mark_regions(code: &mut [Instruction]) {
+    let mut start = 0;
+    for index in 1..=code.len() {
+        let length = index - start;
+        let ends = index == code.len()
+            || code[index].flow & REGION_START != 0
+            || length >= 2 * REGION_LENGTH
+            || length >= REGION_LENGTH && matches!(code[index - 1].opcode, Opcode::Bra | Opcode::Rts);
+        if !ends {
+            continue;
+        }
+        code[start].flow |= TARGET | ENTRY | REGION_START;
+        for inside in start..index {
+            if let Some(target) = code[inside].target().filter(|target| !(start..index).contains(target)) {
+                code[target].flow |= ENTRY;
+            }
+        }
+        start = index;
+    }
+}
+
+/// One backward pass. Says whether another is needed.
+fn spread_liveness(code: &mut [Instruction], dialect: Dialect) -> bool {
+    let addressed = code.iter().filter(|instruction| instruction.flow & ADDRESSED != 0);
+    let anywhere = addressed.fold(0, |live, instruction| live | instruction.flow);
+    let mut changed = false;
+    let mut next = 0;
+    for index in (0..code.len()).rev() {
+        let instruction = code[index];
+        let mut live = if instruction.opcode.falls_through() { next } else { 0 };
+        if instruction.opcode.jumps() || instruction.opcode == Opcode::Rts {
+            live |= instruction.target().map_or(anywhere, |target| code[target].flow);
+        }
+        next = live & LIVE & !surely_set(&instruction, dialect) | tested(instruction.opcode);
+        changed |= instruction.flow & TARGET != 0 && next & !instruction.flow != 0;
+        code[index].flow |= next;
+    }
+    changed
+}
+
+fn tested(opcode: Opcode) -> u8 {
+    match opcode {
+        Opcode::Bov | Opcode::Sov => OVERFLOW_LIVE,
+        _ if opcode.relation().is_some() => COMPARISON_LIVE,
+        _ => 0,
+    }
+}
+
+/// The codes that an instruction sets whatever its operands. Moving an undefined value keeps the comparison.
+fn surely_set(instruction: &Instruction, dialect: Dialect) -> u8 {
+    use Opcode::*;
+    let classic_overflow = if dialect == Dialect::Classic { OVERFLOW_LIVE } else { 0 };
+    match instruction.opcode {
+        Load if matches!(instruction.mode, Mode::Integer | Mode::Real) => COMPARISON_LIVE | classic_overflow,
+        Load | Store | Push | Pop => classic_overflow,
+        Opp | Cmp => COMPARISON_LIVE | classic_overflow,
+        Add | Sub | Mul | Div | Mod | Quo | Rem | Rint | Rfloat | Clk => LIVE,
+        Shl | Shr | Fma | Rutf8 | Sclk => COMPARISON_LIVE,
+        Float | Int | Tsto | New | Del => OVERFLOW_LIVE,
+        _ => 0,
+    }
+}
+
+/// R0..R15, those that the text names most often first.
+pub fn rank_registers(code: &[Instruction]) -> [u8; REGISTERS] {
+    let mut uses = [0usize; 256];
+    for instruction in code {
+        let Instruction { opcode, mode, register, base, index, .. } = *instruction;
+        let names_register = !matches!(
+            opcode.shape(),
+            Shape::Bare | Shape::Value | Shape::Address | Shape::Count | Shape::Text
+        );
+        // An index is worth more: from memory, it lengthens the path to a load.
+        uses[usize::from(register)] += usize::from(names_register);
+        uses[usize::from(base)] +=
+            usize::from(matches!(mode, Mode::Register | Mode::Indirect | Mode::Indexed));
+        uses[usize::from(index)] += 2 * usize::from(mode == Mode::Indexed);
+    }
+    let mut ranked = std::array::from_fn(|register| register as u8);
+    ranked.sort_by_key(|&register| std::cmp::Reverse(uses[usize::from(register)]));
+    ranked
+}

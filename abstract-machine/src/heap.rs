@@ -1,0 +1,71 @@
+//! The blocks that NEW makes and DEL frees.
+
+use super::word::{HEAP_FIELD_BITS, MAX_HEAP_OFFSET, Word};
+use std::collections::VecDeque;
+
+/// A freed block's number is used again only after so many others, so that a stale address is noticed.
+const QUARANTINE: usize = 1 << 16;
+/// Empty blocks take no room in the heap, so their number has a bound of its own.
+const MAX_EMPTY_BLOCKS: usize = 1 << 20;
+
+pub struct Heap {
+    /// Words are kept exclusive-ored with `Word::UNDEFINED`: a new block is zeros, which cost nothing yet.
+    blocks: Vec<Option<Box<[u64]>>>,
+    freed: VecDeque<u32>,
+    free_words: usize,
+    empty_blocks: usize,
+}
+
+impl Heap {
+    pub fn new(words: usize) -> Self {
+        Heap { blocks: Vec::new(), freed: VecDeque::new(), free_words: words, empty_blocks: 0 }
+    }
+
+    /// The number of a new block, or `None` if there is no room for it.
+    pub fn allocate(&mut self, size: i32) -> Option<u32> {
+        let size = usize::try_from(size).ok().filter(|&size| size <= self.free_words)?;
+        if size as i64 > MAX_HEAP_OFFSET || size == 0 && self.empty_blocks == MAX_EMPTY_BLOCKS {
+            return None;
+        }
+        let words = bytemuck::try_zeroed_slice_box(size).ok()?;
+        let block = if self.freed.len() > QUARANTINE {
+            self.freed.pop_front()?
+        } else if self.blocks.len() < 1 << HEAP_FIELD_BITS && self.blocks.try_reserve(1).is_ok() {
+            self.blocks.push(None);
+            self.blocks.len() as u32 - 1
+        } else {
+            return None;
+        };
+        self.blocks[block as usize] = Some(words);
+        self.free_words -= size;
+        self.empty_blocks += usize::from(size == 0);
+        Some(block)
+    }
+
+    /// Says whether the block was live.
+    pub fn free(&mut self, block: u32) -> bool {
+        let Some(words) = self.blocks.get_mut(block as usize).and_then(Option::take) else {
+            return false;
+        };
+        self.free_words += words.len();
+        self.empty_blocks -= usize::from(words.is_empty());
+        self.freed.push_back(block);
+        true
+    }
+
+    /// The size of a live block.
+    pub fn size(&self, block: u32) -> Option<usize> {
+        Some(self.blocks.get(block as usize)?.as_ref()?.len())
+    }
+
+    pub fn read(&self, block: u32, offset: i64) -> Option<Word> {
+        let word = self.blocks.get(block as usize)?.as_ref()?.get(usize::try_from(offset).ok()?)?;
+        Some(Word(word ^ Word::UNDEFINED.0))
+    }
+
+    pub fn write(&mut self, block: u32, offset: i64, word: Word) -> Option<()> {
+        let words = self.blocks.get_mut(block as usize)?.as_mut()?;
+        *words.get_mut(usize::try_from(offset).ok()?)? = word.0 ^ Word::UNDEFINED.0;
+        Some(())
+    }
+}

@@ -1,0 +1,99 @@
+//! A program as bytes that load without being copied.
+//!
+//! An image is `MAGIC`, the version, the dialect, then the header and each table of `Program`, each behind
+//! its size in bytes. Numbers are 32 bits, little-endian. Any change of layout or meaning raises `VERSION`.
+
+use super::error::Error;
+use super::instruction::{Instruction, Mode, Opcode, REGISTERS, SP, Shape};
+use super::program::{Dialect, Header, Program};
+use bytemuck::{CheckedBitPattern, bytes_of, cast_slice};
+use std::borrow::Cow;
+
+const MAGIC: &[u8] = b"\x7fIMA";
+const VERSION: u32 = 1;
+
+impl Program {
+    /// The bytes that [`Program::from_image`] loads.
+    pub fn to_image(&self) -> Vec<u8> {
+        let mut image = [MAGIC, &VERSION.to_le_bytes(), &(self.dialect as u32).to_le_bytes()].concat();
+        for table in [
+            bytes_of(&self.header),
+            cast_slice(&self.code),
+            cast_slice(&self.reals),
+            cast_slice(&self.texts),
+            cast_slice(&self.labels),
+            cast_slice(&self.places),
+            &self.bytes,
+        ] {
+            image.extend((table.len() as u32).to_le_bytes());
+            image.extend(table);
+        }
+        image
+    }
+
+    /// Loads an image in place. One that is damaged or of another version is refused.
+    pub fn from_image(image: &'static [u8]) -> Result<Program, Error> {
+        let refusal = |cause: &str| Error::at("<image>", cause);
+        let mut reader = Reader(image.strip_prefix(MAGIC).ok_or_else(|| refusal("not a program's image"))?);
+        if reader.number() != Some(VERSION) {
+            return Err(refusal("the image was written by another version of the machine"));
+        }
+        reader.program().filter(is_well_formed).ok_or_else(|| refusal("the image is damaged"))
+    }
+}
+
+struct Reader(&'static [u8]);
+
+impl Reader {
+    fn number(&mut self) -> Option<u32> {
+        Some(u32::from_le_bytes(self.0.split_off(..4)?.try_into().ok()?))
+    }
+
+    fn table<T: CheckedBitPattern>(&mut self) -> Option<Cow<'static, [T]>> {
+        let size = self.number()? as usize;
+        bytemuck::checked::try_cast_slice(self.0.split_off(..size)?).ok().map(Cow::Borrowed)
+    }
+
+    fn program(&mut self) -> Option<Program> {
+        let program = Program {
+            dialect: *[Dialect::Classic, Dialect::Deca].get(self.number()? as usize)?,
+            header: *self.table::<Header>()?.first()?,
+            code: self.table()?,
+            reals: self.table()?,
+            texts: self.table()?,
+            labels: self.table()?,
+            places: self.table()?,
+            bytes: self.table()?,
+        };
+        self.0.is_empty().then_some(program)
+    }
+}
+
+/// Checks everything that the engines take for granted.
+fn is_well_formed(program: &Program) -> bool {
+    let length = program.code.len();
+    let ranked = program.header.registers_by_use;
+    program.code.last().is_some_and(|last| last.opcode == Opcode::End)
+        && length <= super::assembler::MAX_LINES as usize + 1
+        && program.code.iter().all(|instruction| has_valid_operands(instruction, length))
+        && (0..REGISTERS as u8).all(|register| ranked.contains(&register))
+        && program.reals.iter().all(|&bytes| f64::from_le_bytes(bytes).is_finite())
+        && program.labels.iter().all(|label| label.instruction.index() < length)
+        && program.places.iter().enumerate().all(|(index, place)| place.caller.index() <= index)
+}
+
+fn has_valid_operands(instruction: &Instruction, length: usize) -> bool {
+    let Instruction { opcode, mode, register, base, index, .. } = *instruction;
+    let is_address = matches!(mode, Mode::Indirect | Mode::Indexed);
+    let mode_fits = match opcode.shape() {
+        Shape::Bare | Shape::Register => mode == Mode::None,
+        Shape::Value | Shape::ValueRegister => !matches!(mode, Mode::None | Mode::Text),
+        Shape::Address | Shape::AddressRegister | Shape::RegisterAddress => is_address,
+        Shape::Count => mode == Mode::Integer && instruction.number() >= 0,
+        Shape::Text => mode == Mode::Text,
+    };
+    mode_fits
+        && usize::from(register | index) < REGISTERS
+        && (usize::from(base) < REGISTERS || is_address && base <= SP)
+        && (mode != Mode::Label || instruction.value.index() < length)
+}

@@ -1,0 +1,34 @@
+//! The Grenoble abstract machine: an assembler, two engines, a debugger and a profiler.
+//!
+//! [`Program::assemble`] turns text into a [`Program`], and [`Program::run`] runs it on given [`Streams`].
+//!
+//! The module `step` defines what each instruction does. The engines are shortcuts for common cases and
+//! hand everything else back to it, which is why they agree on output, errors and cycles.
+//!
+//! Modules name each other through `super`, so this tree also compiles as a module of another crate.
+
+#![deny(unsafe_code)]
+
+mod assembler;
+mod backtrace;
+mod error;
+mod flow;
+mod heap;
+mod image;
+mod instruction;
+mod machine;
+mod memory;
+mod numbers;
+mod program;
+mod real;
+mod run;
+mod step;
+mod streams;
+mod text;
+mod word;
+
+pub use self::error::Error;
+pub use self::program::{Dialect, Program};
+pub use self::run::{Engine, Options, Outcome};
+pub use self::streams::Streams;
+pub use self::text::{decode_text, open_text};

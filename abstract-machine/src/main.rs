@@ -1,0 +1,178 @@
+//! The `ima` command: reads the command line and the files, runs the program, and sets the exit status.
+
+use abstract_machine::{Dialect, Engine, Options, Outcome, Program, Streams, open_text};
+use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
+use clap::error::ErrorKind;
+use clap::{ArgAction, CommandFactory, Parser, ValueHint};
+use std::ffi::OsString;
+use std::io::{self, IsTerminal, Read, Write};
+use std::path::Path;
+use std::process::ExitCode;
+
+const EXAMPLES: &str = "\
+Examples:
+  ima hello.ass                        run a program on standard input
+  ima -t hello.ass                     and print the cycles it took
+  ima --dialect deca -p 50000 a.ass    follow ima 2020a, with a larger stack
+  ima compiler.ass --tree source.cas   give the program an option and an input file
+  ima -d hello.ass                     debug it
+  ima --profile hello.ass              see where its cycles go
+
+Exit status: 0 after HALT, 1 after ERROR or an error in the program, 2 for wrong usage.";
+
+const MAX_STACK_WORDS: u64 = 500_000_000;
+const MAX_TEXT_BYTES: u64 = 1 << 30;
+
+/// Runs assembly for the Grenoble abstract machine
+#[derive(Parser)]
+#[command(name = "ima", version, disable_version_flag = true, args_override_self = true, after_help = EXAMPLES)]
+#[command(override_usage = "ima [OPTIONS] FILE [ARG]...")]
+struct Command {
+    /// The emulator to follow where the two real ones disagree
+    #[arg(long, default_value = "classic")]
+    #[arg(value_parser = choice([("classic", Dialect::Classic), ("deca", Dialect::Deca)]))]
+    dialect: Dialect,
+    /// How to run; results are the same, and hosts other than x86-64 always interpret
+    #[arg(long, default_value = "native")]
+    #[arg(value_parser = choice([("interpreter", Engine::Interpreter), ("native", Engine::Native)]))]
+    engine: Engine,
+    /// Size of the stack [default: what the program asks for, else 10000]
+    #[arg(short = 'p', long, value_name = "WORDS")]
+    #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(..=MAX_STACK_WORDS))]
+    stack: Option<usize>,
+    /// Size of the heap, also written `-t WORDS` [default: as for the stack]
+    #[arg(long, value_name = "WORDS")]
+    heap: Option<usize>,
+    /// Start the debugger
+    #[arg(short, long, conflicts_with_all = ["trace", "profile"])]
+    debug: bool,
+    /// End the line after every write
+    #[arg(short = 'r')]
+    line_feeds: bool,
+    /// Print the cycles after HALT
+    #[arg(short = 't')]
+    time: bool,
+    /// Print the number of instructions and the cycles after HALT or ERROR
+    #[arg(short = 's')]
+    statistics: bool,
+    /// Stop, with status 0, after so many cycles
+    #[arg(short = 'T', value_name = "CYCLES")]
+    max_cycles: Option<u64>,
+    /// Fail if the program has not ended after so many instructions
+    #[arg(long, value_name = "N")]
+    max_steps: Option<u64>,
+    /// List each instruction and its result on standard error
+    #[arg(long)]
+    trace: bool,
+    /// List cycles by label and by procedure on standard error
+    #[arg(long)]
+    profile: bool,
+    /// Print a completion script
+    #[arg(long, value_name = "SHELL", exclusive = true)]
+    completions: Option<clap_complete::Shell>,
+    /// Print the version
+    #[arg(short = 'v', short_alias = 'V', long, action = ArgAction::Version)]
+    version: (),
+    /// The assembly file, then the program's options (which start with -) and its input file
+    #[arg(value_name = "FILE", required_unless_present = "completions", trailing_var_arg = true)]
+    #[arg(value_hint = ValueHint::FilePath)]
+    words: Vec<OsString>,
+}
+
+fn choice<T: Copy + Send + Sync + 'static>(pair: [(&'static str, T); 2]) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(pair.map(|(name, _)| name))
+        .map(move |name| pair[usize::from(name != pair[0].0)].1)
+}
+
+/// The classic `-t` takes no value and ima 2020a's takes the heap's size: the next word tells them apart.
+fn arguments() -> Vec<OsString> {
+    let mut words: Vec<OsString> = std::env::args_os().collect();
+    let is_number = |word: &OsString| word.to_str().is_some_and(|word| word.parse::<u64>().is_ok());
+    let mut index = 1;
+    while index + 2 < words.len() && words[index].as_encoded_bytes().starts_with(b"-") {
+        if words[index] == "-t" && is_number(&words[index + 1]) {
+            words[index] = "--heap".into();
+        }
+        let valued = ["--dialect", "--engine", "--stack", "--heap", "--max-steps", "-p", "-T"];
+        index += if valued.iter().any(|&flag| words[index] == flag) { 2 } else { 1 };
+    }
+    words
+}
+
+fn main() -> ExitCode {
+    let command = Command::parse_from(arguments());
+    if let Some(shell) = command.completions {
+        let mut script = Vec::new();
+        clap_complete::generate(shell, &mut Command::command(), "ima", &mut script);
+        let _ = io::stdout().write_all(&script);
+        return ExitCode::SUCCESS;
+    }
+    let colour =
+        io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+    run(&command, colour).map_or_else(
+        |message| {
+            let _ = io::stderr().write_all(message.as_bytes());
+            ExitCode::FAILURE
+        },
+        ExitCode::from,
+    )
+}
+
+fn run(command: &Command, colour: bool) -> Result<u8, String> {
+    let unreadable =
+        |path: &Path, error| format!("{}: error: cannot read the file: {error}\n", path.display());
+    let path = Path::new(&command.words[0]);
+    let (arguments, files): (Vec<_>, Vec<_>) =
+        command.words[1..].iter().partition(|word| word.as_encoded_bytes().starts_with(b"-"));
+    if files.len() > 1 {
+        Command::command().error(ErrorKind::TooManyValues, "a program reads one input file at most").exit();
+    }
+
+    let mut text =
+        String::with_capacity(path.metadata().map_or(0, |file| file.len().min(MAX_TEXT_BYTES) as usize));
+    open_text(path)
+        .and_then(|file| file.take(MAX_TEXT_BYTES + 1).read_to_string(&mut text))
+        .map_err(|error| unreadable(path, error))?;
+    let program = Program::assemble(&path.to_string_lossy(), &text, command.dialect)
+        .map_err(|error| error.render(colour))?;
+
+    let mut options = options(command, colour);
+    options.arguments = arguments.iter().map(|word| word.as_encoded_bytes().into()).collect();
+    let mut input: Box<dyn Read> = Box::new(io::stdin().lock());
+    if let Some(file) = files.first() {
+        options.input_name = file.as_encoded_bytes().into();
+        input = open_text(file.as_ref()).map_err(|error| unreadable(file.as_ref(), error))?;
+    }
+    let streams = Streams { input: &mut input, output: &mut io::stdout().lock(), errors: &mut io::stderr() };
+    drop(text);
+    let outcome = program.run(&options, streams).map_err(|error| error.render(colour))?;
+    print_cycles(command, &program, outcome);
+    Ok(outcome.status)
+}
+
+fn options(command: &Command, colour: bool) -> Options {
+    let mut options = Options::default();
+    options.engine = command.engine;
+    options.stack = command.stack;
+    options.heap = command.heap;
+    options.max_steps = command.max_steps;
+    options.max_cycles = command.max_cycles;
+    options.count_cycles = command.time || command.statistics;
+    options.line_feed_after_writes = command.line_feeds;
+    options.line_buffered = io::stdout().is_terminal();
+    options.colour = colour;
+    options.trace = command.trace;
+    options.profile = command.profile;
+    options
+}
+
+/// In the words of the real emulators, which course scripts look for.
+fn print_cycles(command: &Command, program: &Program, outcome: Outcome) {
+    let Some(cycles) = outcome.cycles.filter(|_| outcome.finished) else { return };
+    let time = format!("Temps d'execution :  {cycles}");
+    if command.statistics {
+        let _ = writeln!(io::stdout(), "Nombre d'instructions : {:8}  {time}", program.instruction_count());
+    } else if outcome.status == 0 {
+        let _ = writeln!(io::stdout(), "{time}");
+    }
+}

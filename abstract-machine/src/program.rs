@@ -1,0 +1,134 @@
+//! An assembled program: its instructions, and the tables that they and the messages refer to.
+
+use super::instruction::{Instruction, Le32, Mode, REGISTERS};
+use bytemuck::{Pod, Zeroable};
+use std::borrow::Cow;
+
+/// Which real emulator to follow where the two disagree.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Dialect {
+    /// The course's classic ima: symmetric integers, reals of 15 decimal digits.
+    #[default]
+    Classic,
+    /// Ensimag's ima 2020a: 32-bit integers and reals.
+    Deca,
+}
+
+impl Dialect {
+    pub(super) fn least_integer(self) -> i32 {
+        match self {
+            Dialect::Classic => -i32::MAX,
+            Dialect::Deca => i32::MIN,
+        }
+    }
+
+    pub(super) fn integer(self, value: i64) -> Option<i32> {
+        i32::try_from(value).ok().filter(|&value| value >= self.least_integer())
+    }
+}
+
+/// A part of `Program::bytes`.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Span {
+    pub start: Le32,
+    pub length: Le32,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Label {
+    pub name: Span,
+    pub instruction: Le32,
+}
+
+/// The source position that annotations give to the instructions from `start` on.
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Place {
+    pub start: Le32,
+    pub file: Span,
+    pub procedure: Span,
+    pub line: Le32,
+    pub column: Le32,
+    /// For inlined code, one more than the index of the place of its call; else 0.
+    pub caller: Le32,
+}
+
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Header {
+    pub name: Span,
+    /// The sizes that annotations ask for, or 0.
+    pub stack: Le32,
+    pub heap: Le32,
+    /// R0..R15, the most used first.
+    pub registers_by_use: [u8; REGISTERS],
+}
+
+/// Assembly that has been checked and is ready to run.
+#[derive(Clone, Default)]
+pub struct Program {
+    pub(super) dialect: Dialect,
+    pub(super) header: Header,
+    /// Ends with `Opcode::End`.
+    pub(super) code: Cow<'static, [Instruction]>,
+    pub(super) reals: Cow<'static, [[u8; 8]]>,
+    pub(super) texts: Cow<'static, [Span]>,
+    /// In the order of their instructions, as are the places.
+    pub(super) labels: Cow<'static, [Label]>,
+    pub(super) places: Cow<'static, [Place]>,
+    pub(super) bytes: Cow<'static, [u8]>,
+}
+
+impl Program {
+    /// The number of instructions in the text.
+    pub fn instruction_count(&self) -> usize {
+        self.code.len().saturating_sub(1)
+    }
+
+    pub(super) fn slice(&self, span: Span) -> &[u8] {
+        let rest = self.bytes.get(span.start.index()..).unwrap_or_default();
+        rest.get(..span.length.index()).unwrap_or_default()
+    }
+
+    pub(super) fn string(&self, span: Span) -> Cow<'_, str> {
+        String::from_utf8_lossy(self.slice(span))
+    }
+
+    pub(super) fn name(&self) -> Cow<'_, str> {
+        self.string(self.header.name)
+    }
+
+    pub(super) fn text_of(&self, instruction: &Instruction) -> &[u8] {
+        self.texts.get(instruction.value.index()).map_or(&[], |&span| self.slice(span))
+    }
+
+    pub(super) fn real_of(&self, instruction: &Instruction) -> f64 {
+        self.reals.get(instruction.value.index()).map_or(0.0, |&bytes| f64::from_le_bytes(bytes))
+    }
+
+    /// `FILE:LINE:COLUMN` of an instruction in the assembly text.
+    pub(super) fn position(&self, index: usize) -> String {
+        let instruction = &self.code[index];
+        format!("{}:{}:{}", self.name(), instruction.line.get(), instruction.column)
+    }
+
+    pub(super) fn place(&self, index: usize) -> Option<&Place> {
+        self.places[..self.places.partition_point(|place| place.start.index() <= index)].last()
+    }
+
+    /// An instruction's cycles, but for the extra one of a true condition and those of an integer DIV.
+    #[inline]
+    pub(super) fn cycles(&self, instruction: &Instruction) -> u32 {
+        let operand = match instruction.mode {
+            Mode::None | Mode::Register => 0,
+            Mode::Label if self.dialect == Dialect::Classic => 0,
+            Mode::Integer | Mode::Real | Mode::Null | Mode::Label => 2,
+            Mode::Indirect => 4,
+            Mode::Indexed => 5,
+            Mode::Text => 2 * self.text_of(instruction).len() as u32,
+        };
+        instruction.opcode.cycles() + operand
+    }
+}
