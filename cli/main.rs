@@ -1,0 +1,132 @@
+//! The `face` command. It gathers a program's files, has the stage 3 compiler work on them, and runs or
+//! saves what comes out. Whatever concerns the language itself is in `face-src`.
+
+// A module rather than a dependency, so that the package installs without the `ima` package.
+#[allow(dead_code, unused_imports)]
+#[path = "abstract_machine/lib.rs"]
+mod abstract_machine;
+mod arguments;
+mod compiler;
+mod executable;
+mod gather;
+mod messages;
+mod new;
+mod output;
+mod running;
+
+use abstract_machine::Program;
+use anyhow::{Context, Result, ensure};
+use arguments::{Build, Check, Command, Engine, Grammar, MessageFormat, Parse, Run, flags};
+use clap::{CommandFactory, Parser};
+use compiler::{assemble, compile};
+use gather::{Source, Sources};
+use output::Kind;
+use running::Invocation;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::{env, fs};
+
+fn main() -> ExitCode {
+    let (format, result) = match executable::own_program().transpose() {
+        Some(image) => (MessageFormat::Text, image.and_then(run_own_program)),
+        None => {
+            let command = Command::parse();
+            (command.message_format(), obey(command))
+        }
+    };
+    result.unwrap_or_else(|error| messages::report(&error, format)).into()
+}
+
+fn run_own_program(image: Vec<u8>) -> Result<u8> {
+    Invocation::new(&env::args_os().skip(1).collect::<Vec<_>>())?.run(&Program::from_image(image.leak())?)
+}
+
+/// Gives the exit status.
+fn obey(command: Command) -> Result<u8> {
+    match command {
+        Command::Run(command) => return run(command),
+        Command::Parse(command) => return parse(command),
+        Command::Build(command) => build(command),
+        Command::Check(command) => check(command),
+        Command::Grammar(command) => grammar(command),
+        Command::New { name } => output::to_standard_output(new::make(&name)?.as_bytes()),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Command::command(), "face", &mut script);
+            output::to_standard_output(&script)
+        }
+    }?;
+    Ok(0)
+}
+
+fn run(command: Run) -> Result<u8> {
+    let (program, arguments) = command.program_and_arguments.split_first().context("no program")?;
+    let mut invocation = Invocation::new(arguments)?;
+    invocation.options.max_steps = command.max_steps;
+    invocation.options.profile = command.profile;
+    invocation.options.engine = match command.engine {
+        Engine::Interpreter => abstract_machine::Engine::Interpreter,
+        Engine::Native => abstract_machine::Engine::Native,
+    };
+    let sources = Sources::of(program.as_ref())?;
+    let options = [command.analysis.compiler_options(), command.generation.compiler_options()].concat();
+    invocation.run(&assemble(&compile(&sources, &options)?, &sources)?)
+}
+
+fn build(command: Build) -> Result<()> {
+    let sources = Sources::of(&command.program)?;
+    let path = match command.output {
+        Some(path) => path,
+        None if command.exe => executable_name(&command.program)?,
+        None => "-".into(),
+    };
+    if let Ok(target) = fs::canonicalize(&path) {
+        let is_target = |file: &Source| fs::canonicalize(&file.path).is_ok_and(|source| source == target);
+        ensure!(!sources.files.iter().any(is_target), "{} is a source of the program", path.display());
+    }
+    let options = [command.analysis.compiler_options(), command.generation.compiler_options()].concat();
+    let assembly = compile(&sources, &options)?;
+    if command.exe {
+        let image = assemble(&assembly, &sources)?.to_image();
+        return output::to_file(&path, &executable::with_program(&image)?, Kind::Executable);
+    }
+    if sources.has_assembly() {
+        assemble(&assembly, &sources)?;
+    }
+    output::to_file(&path, &assembly, Kind::Text)
+}
+
+/// The program's name, in the working folder.
+fn executable_name(program: &Path) -> Result<PathBuf> {
+    let program = if program.file_name().is_some() { program.to_owned() } else { fs::canonicalize(program)? };
+    let name = if program.is_dir() { program.file_name() } else { program.file_stem() };
+    let mut name = name.context("name the executable with -o")?.to_owned();
+    name.push(env::consts::EXE_SUFFIX);
+    Ok(name.into())
+}
+
+fn check(command: Check) -> Result<()> {
+    let sources = Sources::of(&command.program)?;
+    let options =
+        [command.analysis.compiler_options(), flags([("--check", !sources.has_assembly())])].concat();
+    let assembly = compile(&sources, &options)?;
+    if sources.has_assembly() {
+        assemble(&assembly, &sources)?;
+    }
+    Ok(())
+}
+
+fn grammar(command: Grammar) -> Result<()> {
+    let wanted = flags([("--report", true), ("--sets", command.sets), ("--matrices", command.matrices)]);
+    let options = [command.analysis.compiler_options(), wanted].concat();
+    output::to_standard_output(&compile(&Sources::of(&command.program)?, &options)?)
+}
+
+fn parse(command: Parse) -> Result<u8> {
+    let forms = flags([("--postfix", command.postfix), ("--dot", command.dot), ("--all", command.all)]);
+    let file = command.file.as_deref().filter(|&file| file != "-");
+    let invocation = Invocation::reading(file, forms)?;
+    let sources = Sources::of(&command.program)?;
+    let options = [command.analysis.compiler_options(), flags([("--parser", true)])].concat();
+    invocation.run(&assemble(&compile(&sources, &options)?, &sources)?)
+}

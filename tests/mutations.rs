@@ -1,0 +1,134 @@
+//! No source text makes the compiler crash or hang, and nothing that it accepts can misuse the machine.
+//! The texts are the project's own programs with a few random changes.
+//! `FACE_FUZZ=20` tries twenty times as many; `FACE_SEED=N` starts from seed N.
+
+mod common;
+
+use common::{Outcome, Random, Scratch, face, files_under, ima, read, read_text, seeds};
+use std::fs;
+use std::path::{Path, PathBuf};
+
+#[rustfmt::skip]
+const SPICES: &[&str] = &[
+    "(", ")", "[", "]", ";", ",", ":", ":=", "=", "->", "|", "/", "//", "..", "...", "[]", "()", "#0", "#1", "#9",
+    "'", "''", "\"", "\"\"", "$", "@", "0", "1", "-1", "2147483647", "2147483648", "nil", "co", "--", "\n", "\0",
+    "é", "×", "\u{feff}", "elt", "rep", "row", "proc", "code", "vector", "private", "grammar", "token", "skip",
+    "option", "precedence", "if", "then", "else", "end", "case", "when", "while", "for", "return", "not", "extsyn",
+    "finext", "|->", "write", "appl", "analyse", "anapplyse", "table", "entree", "text()", "length", "memory",
+];
+
+/// What a run-time error of the machine itself says, as against one of the language.
+const MACHINE_FAULTS: [&str; 2] = [".ass:", "panicked"];
+
+/// Words, runs of blanks and single other characters.
+fn split(text: &str) -> Vec<&str> {
+    let class = |c: char| {
+        if c.is_alphanumeric() || c == '_' {
+            1
+        } else if c.is_whitespace() {
+            2
+        } else {
+            0
+        }
+    };
+    let mut pieces = Vec::new();
+    let mut rest = text;
+    while let Some(first) = rest.chars().next() {
+        let end = match class(first) {
+            0 => first.len_utf8(),
+            kind => rest.find(|c| class(c) != kind).unwrap_or(rest.len()),
+        };
+        pieces.push(&rest[..end]);
+        rest = &rest[end..];
+    }
+    pieces
+}
+
+fn mutate(text: &str, random: &mut Random) -> String {
+    let mut pieces = split(text);
+    let is_word = |piece: &&str| piece.starts_with(char::is_alphanumeric);
+    let words: Vec<&str> = pieces.iter().copied().filter(is_word).chain(["x"]).collect();
+    for _ in 0..*random.pick(&[1, 1, 1, 2, 4]) {
+        pieces.push(" ");
+        let (at, other) = (random.below(pieces.len()), random.below(pieces.len()));
+        let span = at..pieces.len().min(at + 1 + random.below(12));
+        match random.below(16) {
+            0 => pieces.truncate(at),
+            1 => pieces[at] = "",
+            2 => drop(pieces.drain(span)),
+            3 => pieces.swap(at, other),
+            4 => drop(pieces.splice(other..other, pieces[span].to_vec())),
+            5 => pieces.insert(at, *random.pick(SPICES)),
+            // Changing a word often keeps the syntax, and so reaches the later passes.
+            choice => {
+                if let Some(word) = pieces[at..].iter_mut().find(|piece| is_word(piece)) {
+                    *word = random.pick(if choice < 8 { SPICES } else { &words });
+                }
+            }
+        }
+    }
+    pieces.concat()
+}
+
+/// The programs that are one file.
+fn corpus() -> Vec<PathBuf> {
+    let is_program = |file: &PathBuf| {
+        file.extension().is_some_and(|extension| extension == "face") && file.components().count() == 4
+    };
+    files_under("tests/programs").into_iter().filter(is_program).collect()
+}
+
+#[track_caller]
+fn assert_orderly(outcome: &Outcome, program: &Path) {
+    let is_orderly =
+        outcome.status.is_some() && !MACHINE_FAULTS.iter().any(|fault| outcome.stderr.contains(fault));
+    assert!(is_orderly, "{}: {outcome}", program.display());
+}
+
+#[test]
+fn changed_programs_are_compiled_or_refused_in_order() {
+    let corpus = corpus();
+    let (mut compiled, mut refused) = (0, 0);
+    for seed in seeds(600) {
+        let mut random = Random::new(seed);
+        let original = random.pick(&corpus);
+        let scratch = Scratch::new();
+        let program = scratch.file(format!("seed-{seed}.face"), mutate(&read_text(original), &mut random));
+        let options: &[&str] = random.pick(&[&[][..], &[], &["--no-optimise"], &["--method", "general"]]);
+        let assembly = scratch.path("program.ass");
+        let built = face().arg("build").args(options).arg(&program).arg("-o").arg(&assembly).run();
+        assert_orderly(&built, &program);
+        if built.status == Some(0) {
+            compiled += 1;
+            let input = fs::read(original.with_extension("in")).unwrap_or_default();
+            assert_orderly(
+                &ima().args(["--max-steps", "3000000"]).arg(assembly).input(input).run(),
+                &program,
+            );
+        } else {
+            refused += 1;
+            // A fault of the compiler itself is placed in one of its own files.
+            let place = format!("{}:", program.display());
+            let is_error = |line: &&str| line.contains(": error") && !line.starts_with(' ');
+            let messages = built.fails();
+            let errors: Vec<_> = messages.lines().filter(is_error).collect();
+            assert!(!errors.is_empty() && errors.iter().all(|line| line.starts_with(&place)), "{built}");
+        }
+    }
+    assert!(compiled * 20 > refused && refused * 20 > compiled, "{compiled} compiled, {refused} refused");
+}
+
+#[test]
+fn random_bytes_are_refused_in_order() {
+    for seed in seeds(30) {
+        let mut random = Random::new(seed);
+        let mut bytes = read("cli/template/generate.face");
+        for _ in 0..random.between(1, 200) {
+            let at = random.below(bytes.len());
+            bytes[at] = random.below(256) as u8;
+        }
+        let outcome = common::face_on(&["check"], bytes, "");
+        assert_orderly(&outcome, format!("seed {seed}").as_ref());
+        assert!(outcome.fails().starts_with("program.face:"), "seed {seed}: {outcome}");
+    }
+}
