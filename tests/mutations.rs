@@ -49,7 +49,9 @@ fn mutate(text: &str, random: &mut Random) -> String {
     let is_word = |piece: &&str| piece.starts_with(char::is_alphanumeric);
     let words: Vec<&str> = pieces.iter().copied().filter(is_word).chain(["x"]).collect();
     for _ in 0..*random.pick(&[1, 1, 1, 2, 4]) {
-        pieces.push(" ");
+        if pieces.is_empty() {
+            break;
+        }
         let (at, other) = (random.below(pieces.len()), random.below(pieces.len()));
         let span = at..pieces.len().min(at + 1 + random.below(12));
         match random.below(16) {
@@ -62,7 +64,8 @@ fn mutate(text: &str, random: &mut Random) -> String {
             // Changing a word often keeps the syntax, and so reaches the later passes.
             choice => {
                 if let Some(word) = pieces[at..].iter_mut().find(|piece| is_word(piece)) {
-                    *word = random.pick(if choice < 8 { SPICES } else { &words });
+                    let choices = if choice < 8 { SPICES } else { &words };
+                    *word = choices[random.below(choices.len())];
                 }
             }
         }
@@ -94,7 +97,7 @@ fn changed_programs_are_compiled_or_refused_in_order() {
         let original = random.pick(&corpus);
         let scratch = Scratch::new();
         let program = scratch.file(format!("seed-{seed}.face"), mutate(&read_text(original), &mut random));
-        let options: &[&str] = random.pick(&[&[][..], &[], &["--no-optimise"], &["--method", "general"]]);
+        let options = *random.pick(&[&[][..], &[], &["--no-optimise"], &["--method", "general"]]);
         let assembly = scratch.path("program.ass");
         let built = face().arg("build").args(options).arg(&program).arg("-o").arg(&assembly).run();
         assert_orderly(&built, &program);

@@ -1,4 +1,4 @@
-//! The benchmark: `cargo bench`. It measures whole processes beside their peers, checks what each writes,
+//! The benchmark: `cargo bench --bench speed`. It measures whole processes beside their peers, checks what each writes,
 //! and prints one table. A peer that is not at hand leaves its columns empty.
 
 #[path = "../../tests/common/mod.rs"]
@@ -18,7 +18,7 @@ use std::process::Command;
 
 /// Measures FACE beside its peers. IMA_REFERENCE names the emulator to compare the engines with.
 #[derive(Parser)]
-#[command(bin_name = "cargo bench --")]
+#[command(bin_name = "cargo bench --bench speed --")]
 struct Options {
     /// The parts to run [default: all]
     parts: Vec<Part>,
