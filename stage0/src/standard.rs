@@ -21,6 +21,7 @@ pub enum Standard {
     Text,
     Line,
     Rank,
+    Visit,
     Intern,
     Spelling,
     Length,
@@ -33,6 +34,7 @@ pub enum Standard {
     WriteDraft,
     DropDraft,
     Error,
+    ErrorCount,
     Exit,
     /// Stands for the size in `row (3) rep pr = …`; it has no name.
     CheckSize,
@@ -48,6 +50,7 @@ pub fn find(name: &str) -> Option<Signature> {
         "text" => (Standard::Text, Some(&[]), Some(RowOfReps)),
         "line" => (Standard::Line, Some(&[]), Some(Element)),
         "rank" => (Standard::Rank, Some(&[]), Some(Element)),
+        "visit" => (Standard::Visit, Some(&[Element]), None),
         "intern" => (Standard::Intern, None, Some(Element)),
         "spelling" => (Standard::Spelling, Some(&[Element]), Some(RowOfReps)),
         "length" => (Standard::Length, Some(&[RowOfElements]), Some(Element)),
@@ -60,6 +63,7 @@ pub fn find(name: &str) -> Option<Signature> {
         "write_draft" => (Standard::WriteDraft, Some(&[Element]), None),
         "drop_draft" => (Standard::DropDraft, Some(&[Element]), None),
         "error" => (Standard::Error, None, None),
+        "error_count" => (Standard::ErrorCount, Some(&[]), Some(Element)),
         "exit" => (Standard::Exit, Some(&[Element]), None),
         _ => return None,
     })
@@ -88,6 +92,7 @@ pub struct State<'a> {
     drafts: [Vec<u8>; DRAFTS],
     current_draft: usize,
     messages: String,
+    error_count: i32,
 }
 
 impl<'a> State<'a> {
@@ -103,12 +108,13 @@ impl<'a> State<'a> {
             drafts: Default::default(),
             current_draft: 0,
             messages: String::new(),
+            error_count: 0,
         }
     }
 
     pub fn into_outcome(self) -> Outcome {
         let [output, ..] = self.drafts;
-        Outcome { output, status: u8::from(!self.messages.is_empty()), messages: self.messages }
+        Outcome { output, status: u8::from(self.error_count > 0), messages: self.messages }
     }
 }
 
@@ -153,6 +159,12 @@ impl Machine<'_> {
                 return element(self.span().map_or(0, line) as i32);
             }
             Standard::Rank => return element(self.rank().map_or(0, |rank| rank + 1) as i32),
+            Standard::Visit => {
+                let rank =
+                    (elements[0] as usize).checked_sub(1).filter(|&rank| rank < self.state.spans.len());
+                self.current_rule = rank.map(|rank| self.state.result_address + rank);
+            }
+            Standard::ErrorCount => return element(self.state.error_count),
             Standard::Intern => return element(self.intern(call, frame)?),
             Standard::Spelling => {
                 let spellings = &self.state.spellings;
@@ -189,6 +201,7 @@ impl Machine<'_> {
                 let start = self.span().map_or(self.state.input.bytes.len(), |span| span.0 as usize);
                 let error = self.state.input.at(start).error(String::from_utf8_lossy(&message));
                 self.state.messages += &format!("{error}\n");
+                self.state.error_count += 1;
             }
             Standard::Exit => {
                 let status =
