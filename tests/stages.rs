@@ -122,6 +122,28 @@ fn a_change_to_generated_code_reaches_a_new_fixpoint() {
 }
 
 #[test]
+fn the_change_in_the_docs_adds_a_statement_and_reaches_a_new_fixpoint() {
+    let page = read_text("docs/extending.md");
+    let blocks = |kind: &str| -> Vec<&str> {
+        page.split(&format!("```{kind}\n")).skip(1).map(|rest| rest.split("```").next().unwrap()).collect()
+    };
+    let checkout = Checkout::new();
+    for diff in blocks("diff") {
+        let (header, body) = diff.split_once('\n').unwrap();
+        let without = |sign: char| -> String {
+            body.split_inclusive('\n').filter(|line| !line.starts_with(sign)).map(|line| &line[1..]).collect()
+        };
+        checkout.edit(header.strip_prefix("--- ").unwrap(), &without('+'), &without('-'));
+    }
+    assert!(checkout.bootstrap().run().succeeds().contains("Fixpoint reached"));
+
+    let program = checkout.0.file("halves.face", blocks("face,fragment").last().unwrap());
+    face().arg("run").arg(&program).run().fails();
+    let changed_face = face().env("FACE_CHECKOUT", checkout.0.root()).arg("run").arg(&program);
+    assert_eq!(changed_face.run().succeeds(), "20 10 5 2 1 \n");
+}
+
+#[test]
 fn another_emulator_is_compared_when_one_is_named() {
     let checkout = Checkout::new();
     let ima = binaries().join("ima");
