@@ -1,5 +1,6 @@
 //! The quality of the generated code: what it holds, and what it leaves out.
 
+use crate::common::{ima_on, read, read_text};
 use crate::{compiled, generator, program};
 
 fn opcodes(assembly: &str) -> Vec<&str> {
@@ -71,4 +72,17 @@ fn a_column_is_walked_without_multiplying() {
 fn a_result_is_computed_once() {
     let source = program("x : real;", "read(x); if x * x > 2 then write(x * x); else write(1 - x * x); end;");
     assert_eq!(opcodes(&compiled(source)).iter().filter(|opcode| **opcode == "MUL").count(), 1);
+}
+
+#[test]
+fn samples_take_no_more_cycles_than_the_readme_says() {
+    let readme = read_text("examples/jcas/README.md");
+    for name in ["queens", "pi_digits", "gauss"] {
+        let row = readme.lines().find(|line| line.starts_with(&format!("| {name} |"))).unwrap();
+        let stated: u64 = row.split('|').nth(2).unwrap().trim().replace(',', "").parse().unwrap();
+        let sample = |extension| read(format!("examples/jcas/samples/{name}.{extension}"));
+        let output = ima_on(&["-t"], compiled(sample("cas")), sample("in")).succeeds();
+        let cycles: u64 = output.split_whitespace().last().unwrap().parse().unwrap();
+        assert!(cycles <= stated, "{name} takes {cycles} cycles");
+    }
 }
