@@ -15,7 +15,8 @@ const RELATIONS: [(&str, u8); 6] = [
     (">=", GREATER | EQUAL),
     ("/=", LESS | GREATER),
 ];
-/// Running a chain of operators recurses once for each.
+/// These two bound the host stack that reading or running one body takes.
+const MAX_DEPTH: usize = 10_000;
 const MAX_OPERATORS: usize = 10_000;
 
 /// A piece of program, by what it gives.
@@ -82,11 +83,18 @@ impl<'a> Reader<'a> {
         read(self)?.with_result(true, place)
     }
 
-    /// `simple`, or `simple : simple, expression`.
     fn expression(&mut self) -> Result<Phrase<'a>> {
-        if self.gauge.is_exhausted() {
-            return self.words.refuse("this expression is nested too deeply");
+        if self.depth == MAX_DEPTH {
+            return self.words.refuse(format!("this expression is nested more than {MAX_DEPTH} deep"));
         }
+        self.depth += 1;
+        let phrase = self.conditional();
+        self.depth -= 1;
+        phrase
+    }
+
+    /// `simple`, or `simple : simple, expression`.
+    fn conditional(&mut self) -> Result<Phrase<'a>> {
         let place = self.words.place();
         let first = self.simple()?;
         if !self.words.accept(":") {
@@ -104,10 +112,10 @@ impl<'a> Reader<'a> {
     }
 
     fn simple(&mut self) -> Result<Phrase<'a>> {
-        let (place, mut count) = (self.words.place(), 0);
+        let place = self.words.place();
         let mut left = self.sum()?;
         while let Some((_, outcomes)) = RELATIONS.iter().find(|(sign, _)| self.words.accept(sign)) {
-            self.count_operator(&mut count)?;
+            self.count_operator()?;
             let operands = [left.with_result(true, place)?, self.element(Self::sum)?];
             left = Phrase::Element(Expression::Compare(self.arena.alloc(operands), *outcomes));
         }
@@ -115,10 +123,10 @@ impl<'a> Reader<'a> {
     }
 
     fn sum(&mut self) -> Result<Phrase<'a>> {
-        let (place, mut count) = (self.words.place(), 0);
+        let place = self.words.place();
         let mut left = self.primary()?;
         while self.words.at("+") || self.words.at("-") {
-            self.count_operator(&mut count)?;
+            self.count_operator()?;
             let operator = if self.words.at("+") { Expression::Add } else { Expression::Subtract };
             let sign = self.arena.alloc(self.words.place());
             self.words.advance();
@@ -128,9 +136,12 @@ impl<'a> Reader<'a> {
         Ok(left)
     }
 
-    fn count_operator(&self, count: &mut usize) -> Result<()> {
-        *count += 1;
-        if *count > MAX_OPERATORS { self.words.refuse("this expression is too long") } else { Ok(()) }
+    fn count_operator(&mut self) -> Result<()> {
+        self.operators += 1;
+        if self.operators > MAX_OPERATORS {
+            return self.words.refuse(format!("this body has more than {MAX_OPERATORS} operators"));
+        }
+        Ok(())
     }
 
     fn primary(&mut self) -> Result<Phrase<'a>> {

@@ -100,20 +100,3 @@ fn has_extension(path: &Path, extension: &str) -> bool {
 fn cannot_read(path: &Path) -> String {
     format!("{}: error: cannot read it", path.display())
 }
-
-/// Tells when recursion has used most of the host stack.
-#[derive(Clone, Copy)]
-struct StackGauge(usize);
-
-impl StackGauge {
-    #[inline(always)]
-    fn here() -> Self {
-        let marker = 0u8;
-        StackGauge(std::ptr::from_ref(&marker).addr())
-    }
-
-    #[inline(always)]
-    fn is_exhausted(self) -> bool {
-        self.0.abs_diff(Self::here().0) > HOST_STACK_BYTES / 2
-    }
-}

@@ -6,7 +6,7 @@ use super::analyser::Analyser;
 use super::source::{Place, Source};
 use super::standard::{Exit, State};
 use super::tree::{Argument, Cell, Cells, Entry, Expression, NIL, Program, Row};
-use super::{Outcome, StackGauge};
+use super::{HOST_STACK_BYTES, Outcome};
 use anyhow::Result;
 
 const STACK_CELLS: usize = 1 << 22;
@@ -22,7 +22,7 @@ pub struct Machine<'a> {
     stack_top: usize,
     /// The address of the number whose entry is running.
     pub current_rule: Option<usize>,
-    gauge: StackGauge,
+    host_stack_start: usize,
     pub state: State<'a>,
 }
 
@@ -52,7 +52,7 @@ pub fn run(program: &Program, analyser: Analyser, input: &Source, outcome: &mut 
         slots: vec![0; SLOTS + main.slots],
         stack_top: program.static_cells,
         current_rule: None,
-        gauge: StackGauge::here(),
+        host_stack_start: host_stack_address(),
         state: State::new(analyser, input, text),
     };
     let ended = machine.evaluate(main.body, Frame { start: 0, end: main.slots as u32 }, false);
@@ -63,6 +63,12 @@ pub fn run(program: &Program, analyser: Analyser, input: &Source, outcome: &mut 
     Ok(())
 }
 
+#[inline(always)]
+fn host_stack_address() -> usize {
+    let marker = 0u8;
+    std::ptr::from_ref(&marker).addr()
+}
+
 pub fn in_range(result: Option<i32>, place: &Place) -> Result<i32> {
     result.filter(|&value| value >= NIL).ok_or_else(|| place.error("overflow"))
 }
@@ -70,13 +76,44 @@ pub fn in_range(result: Option<i32>, place: &Place) -> Result<i32> {
 impl<'a> Machine<'a> {
     /// The value of an operand; the commonest ones cost no call.
     #[inline(always)]
-    pub fn value(&mut self, expression: &Expression, frame: Frame) -> Result<i32> {
+    fn value(&mut self, expression: &Expression, frame: Frame) -> Result<i32> {
         match *expression {
             Expression::Constant(value) => Ok(value),
             Expression::Slot(slot) => Ok(self.slots[frame.start as usize + slot]),
             Expression::Global(address) => Ok(self.memory[address]),
+            Expression::Read(cell) => self.address(cell, frame).map(|address| self.memory[address]),
             _ => self.evaluate(expression, frame, false),
         }
+    }
+
+    /// The value of a name or a literal, which is all that an index or an argument can be.
+    #[inline(always)]
+    pub fn atom(&self, atom: &Expression, frame: Frame) -> i32 {
+        match *atom {
+            Expression::Slot(slot) => self.slots[frame.start as usize + slot],
+            Expression::Global(address) => self.memory[address],
+            Expression::Read(Cell::Named { slot, offset }) => self.memory[self.named(slot, offset, frame)],
+            Expression::Constant(value) => value,
+            _ => unreachable!("the reader lets nothing else through"),
+        }
+    }
+
+    #[inline(always)]
+    fn named(&self, slot: u32, offset: u32, frame: Frame) -> usize {
+        self.slots[(frame.start + slot) as usize] as usize + offset as usize
+    }
+
+    #[inline(always)]
+    fn compare(&mut self, [left, right]: &[Expression; 2], outcomes: u8, frame: Frame) -> Result<i32> {
+        let order = self.value(left, frame)?.cmp(&self.value(right, frame)?);
+        Ok(i32::from(outcomes >> (order as i32 + 1) & 1))
+    }
+
+    #[inline(always)]
+    fn assign(&mut self, cell: Cell, value: &Expression, frame: Frame) -> Result<i32> {
+        let address = self.address(cell, frame)?;
+        self.memory[address] = self.value(value, frame)?;
+        Ok(0)
     }
 
     /// Gives 0 for an expression without result. `is_last`: nothing needs the frame afterwards.
@@ -91,11 +128,11 @@ impl<'a> Machine<'a> {
     {
         loop {
             expression = match *expression {
-                Expression::Constant(_) | Expression::Slot(_) | Expression::Global(_) => {
+                Expression::Constant(_)
+                | Expression::Slot(_)
+                | Expression::Global(_)
+                | Expression::Read(_) => {
                     return self.value(expression, frame);
-                }
-                Expression::Read(cell) => {
-                    return self.address(cell, frame).map(|address| self.memory[address]);
                 }
                 Expression::Add([left, right], place) => {
                     return in_range(self.value(left, frame)?.checked_add(self.value(right, frame)?), place);
@@ -103,26 +140,28 @@ impl<'a> Machine<'a> {
                 Expression::Subtract([left, right], place) => {
                     return in_range(self.value(left, frame)?.checked_sub(self.value(right, frame)?), place);
                 }
-                Expression::Compare([left, right], outcomes) => {
-                    let order = self.value(left, frame)?.cmp(&self.value(right, frame)?);
-                    return Ok(i32::from(outcomes >> (order as i32 + 1) & 1));
-                }
-                Expression::Assign(cell, value) => {
-                    let address = self.address(cell, frame)?;
-                    self.memory[address] = self.value(value, frame)?;
-                    return Ok(0);
-                }
+                Expression::Compare(operands, outcomes) => return self.compare(operands, outcomes, frame),
+                Expression::Assign(cell, value) => return self.assign(cell, value, frame),
                 Expression::Bind(slot, cells) => {
                     return self.fill_slots(frame.start as usize + slot, cells, frame).map(|_| 0);
                 }
                 Expression::Standard(call) => return self.call_standard(call, frame).map(|given| given.0),
-                Expression::Conditional([condition, yes, no]) => match self.value(condition, frame)? {
-                    0 => no,
-                    _ => yes,
-                },
+                Expression::Conditional([condition, yes, no]) => {
+                    let truth = match *condition {
+                        Expression::Compare(operands, outcomes) => self.compare(operands, outcomes, frame)?,
+                        _ => self.value(condition, frame)?,
+                    };
+                    if truth != 0 { yes } else { no }
+                }
                 Expression::Sequence(steps, last) => {
                     for step in steps {
-                        self.evaluate(step, frame, false)?;
+                        match *step {
+                            Expression::Assign(cell, value) => self.assign(cell, value, frame)?,
+                            Expression::Bind(slot, cells) => {
+                                self.fill_slots(frame.start as usize + slot, cells, frame)? as i32
+                            }
+                            _ => self.evaluate(step, frame, false)?,
+                        };
                     }
                     last
                 }
@@ -149,7 +188,8 @@ impl<'a> Machine<'a> {
 
     #[inline(always)]
     fn frame_above(&self, frame: Frame, slots: usize, place: &Place) -> Result<Frame> {
-        if frame.end as usize + slots > SLOTS || self.gauge.is_exhausted() {
+        let host_bytes = self.host_stack_start.abs_diff(host_stack_address());
+        if frame.end as usize + slots > SLOTS || host_bytes > HOST_STACK_BYTES / 2 {
             return Err(place.error("stack exhausted: the recursion is too deep"));
         }
         Ok(Frame { start: frame.end, end: frame.end + slots as u32 })
@@ -159,7 +199,7 @@ impl<'a> Machine<'a> {
     #[inline(always)]
     fn fill_slots(&mut self, slot: usize, argument: &Argument, frame: Frame) -> Result<usize> {
         self.slots[slot] = match argument {
-            Argument::Element(expression) => self.value(expression, frame)?,
+            Argument::Element(atom) => self.atom(atom, frame),
             Argument::Rep(cell) => self.address(*cell, frame)? as i32,
             Argument::Row(row) => {
                 let cells = self.cells(row, frame)?;
@@ -174,11 +214,9 @@ impl<'a> Machine<'a> {
     fn address(&mut self, cell: Cell, frame: Frame) -> Result<usize> {
         match cell {
             Cell::Global(address) => Ok(address),
-            Cell::Named { slot, offset } => {
-                Ok(self.slots[(frame.start + slot) as usize] as usize + offset as usize)
-            }
+            Cell::Named { slot, offset } => Ok(self.named(slot, offset, frame)),
             Cell::Indexed((row, index, place)) => {
-                let (Cells { first, length }, index) = (self.cells(row, frame)?, self.value(index, frame)?);
+                let (Cells { first, length }, index) = (self.cells(row, frame)?, self.atom(index, frame));
                 if index < 1 || index as usize > length {
                     return Err(out_of_bounds(index, length, place));
                 }

@@ -3,7 +3,6 @@
 //! Reps and rows are visible everywhere, so a first pass declares them. A second reads procedures, entries
 //! and the main expression in order, so a procedure is known only from its own declaration on.
 
-use super::StackGauge;
 use super::grammar::MAX_NUMBER;
 use super::source::{Place, Source};
 use super::tree::{Cell, Cells, Entry, Procedure, Program, Row};
@@ -12,7 +11,7 @@ use anyhow::Result;
 use bumpalo::Bump;
 use std::collections::HashMap;
 
-const MAX_STATIC_CELLS: usize = 1 << 28;
+const MAX_STATIC_CELLS: usize = 1 << 26;
 const MAX_HEAD_CELLS: usize = 1000;
 
 /// What a parameter takes.
@@ -45,7 +44,9 @@ pub struct Reader<'a> {
     pub locals: Vec<(String, Meaning<'a>)>,
     /// The slots taken so far by the body being read.
     pub slots: usize,
-    pub gauge: StackGauge,
+    /// The depth of the expression being read, and the operators of the whole body.
+    pub depth: usize,
+    pub operators: usize,
 }
 
 pub fn read<'a>(arena: &'a Bump, files: &'a [Source], labels: &[(String, i32)]) -> Result<Program<'a>> {
@@ -56,7 +57,8 @@ pub fn read<'a>(arena: &'a Bump, files: &'a [Source], labels: &[(String, i32)]) 
         globals: labels.iter().map(|(name, number)| (name.clone(), Meaning::Label(*number))).collect(),
         locals: Vec::new(),
         slots: 0,
-        gauge: StackGauge::here(),
+        depth: 0,
+        operators: 0,
     };
     for first_pass in [true, false] {
         for file in files {
@@ -178,7 +180,7 @@ impl<'a> Reader<'a> {
 
     fn item_with_body(&mut self) -> Result<()> {
         self.locals.clear();
-        self.slots = 0;
+        (self.slots, self.operators) = (0, 0);
         self.refuse_elt()?;
         match self.words.peek() {
             Word::Symbol("(") => return self.main(),

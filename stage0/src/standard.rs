@@ -134,7 +134,7 @@ impl Machine<'_> {
         if !matches!(call.procedure, Standard::Write | Standard::Intern | Standard::Error) {
             for argument in call.arguments {
                 match argument {
-                    Argument::Element(expression) => elements.push(self.value(expression, frame)?),
+                    Argument::Element(atom) => elements.push(self.atom(atom, frame)),
                     Argument::Row(named) => row = self.cells(named, frame)?,
                     Argument::Rep(_) => {}
                 }
@@ -229,8 +229,8 @@ impl Machine<'_> {
     fn append_pieces(&mut self, mut bytes: Vec<u8>, call: &StandardCall, frame: Frame) -> Result<Vec<u8>> {
         for argument in call.arguments {
             match argument {
-                Argument::Element(expression) => {
-                    let value = self.value(expression, frame)?;
+                Argument::Element(atom) => {
+                    let value = self.atom(atom, frame);
                     bytes.extend((value < 0).then_some(b'-'));
                     push_decimal(&mut bytes, value.unsigned_abs());
                 }
@@ -245,7 +245,7 @@ impl Machine<'_> {
     }
 
     fn intern(&mut self, call: &StandardCall, frame: Frame) -> Result<i32> {
-        let key = self.append_pieces(Vec::new(), call, frame)?;
+        let key = self.append_pieces(Vec::with_capacity(64), call, frame)?;
         if let Some(&number) = self.state.numbers.get(&key) {
             return Ok(number);
         } else if self.memory.len() + key.len() > MAX_MEMORY_CELLS {

@@ -15,10 +15,18 @@ pub enum Word {
     End,
 }
 
-const RESERVED: &str = "grammar row elt rep proc code nil if then elsif else end while do for in case when \
-    return and or not vector private token skip option precedence extsyn finext";
+#[rustfmt::skip]
+const RESERVED: [&str; 30] = [
+    "grammar", "row", "elt", "rep", "proc", "code", "nil", "if", "then", "elsif", "else", "end", "while",
+    "do", "for", "in", "case", "when", "return", "and", "or", "not", "vector", "private", "token", "skip",
+    "option", "precedence", "extsyn", "finext",
+];
 /// A sign comes before its own prefixes.
-const SIGNS: &str = r":= /= <= >= -> .. /\ \/ ( ) [ ] , ; : = < > + - * / % | # $ @ § ¬";
+#[rustfmt::skip]
+const SIGNS: [&str; 29] = [
+    ":=", "/=", "<=", ">=", "->", "..", r"/\", r"\/", "(", ")", "[", "]", ",", ";", ":", "=", "<", ">",
+    "+", "-", "*", "/", "%", "|", "#", "$", "@", "§", "¬",
+];
 #[rustfmt::skip]
 const SYNONYMS: [(&str, &str); 10] = [
     ("grammaire", "grammar"), ("gram", "grammar"), ("rangée", "row"), ("rangee", "row"),
@@ -72,11 +80,11 @@ fn first_word(text: &str, first: char) -> Result<(Option<Word>, usize), String> 
                 return Ok((None, comment_length(text).ok_or("this comment has no closing `co`")?));
             }
             let synonym = SYNONYMS.iter().find(|pair| pair.0 == name).map(|pair| pair.1);
-            let reserved = synonym.or(RESERVED.split(' ').find(|word| *word == name));
+            let reserved = synonym.or(RESERVED.into_iter().find(|word| *word == name));
             (reserved.map_or(Word::Name(name), Word::Symbol), spelling.len())
         }
         _ => {
-            let mut signs = SIGNS.split(' ').map(|sign| (sign, sign)).chain(SYNONYMS);
+            let mut signs = SIGNS.into_iter().map(|sign| (sign, sign)).chain(SYNONYMS);
             let found = signs.find(|pair| text.starts_with(pair.0));
             let (spelling, sign) = found.ok_or_else(|| format!("unexpected character {first:?}"))?;
             (Word::Symbol(sign), spelling.len())
