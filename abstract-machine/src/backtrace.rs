@@ -16,7 +16,7 @@ impl Machine<'_, '_> {
     /// What `WSTR "cause" ;@fault` writes.
     pub fn fault_report(&self, instruction: &Instruction) -> String {
         let origin = self.origin.map(|origin| origin as usize);
-        let origin = origin.filter(|&origin| self.program.code[origin].opcode != Opcode::Rts);
+
         // After a BSR, the new frame already leads back to the place of the call.
         let called = origin.is_some_and(|origin| self.program.code[origin].opcode == Opcode::Bsr);
         let site = origin.unwrap_or(self.pc());

@@ -3,7 +3,7 @@
 //! The native engine compiles a region at a time: a run of instructions that starts at a subroutine and
 //! is of bounded length. With these facts it never has to look outside the region.
 
-use super::instruction::{Instruction, Mode, Opcode, REGISTERS, Shape};
+use super::instruction::{Instruction, Mode, Opcode, REGISTERS};
 use super::program::Dialect;
 
 /// Some jump or return may land here.
@@ -96,7 +96,7 @@ fn tested(opcode: Opcode) -> u8 {
 }
 
 /// The codes that an instruction sets whatever its operands. Moving an undefined value keeps the comparison.
-fn surely_set(instruction: &Instruction, dialect: Dialect) -> u8 {
+pub fn surely_set(instruction: &Instruction, dialect: Dialect) -> u8 {
     use Opcode::*;
     let classic_overflow = if dialect == Dialect::Classic { OVERFLOW_LIVE } else { 0 };
     match instruction.opcode {
@@ -115,12 +115,9 @@ pub fn rank_registers(code: &[Instruction]) -> [u8; REGISTERS] {
     let mut uses = [0usize; 256];
     for instruction in code {
         let Instruction { opcode, mode, register, base, index, .. } = *instruction;
-        let names_register = !matches!(
-            opcode.shape(),
-            Shape::Bare | Shape::Value | Shape::Address | Shape::Count | Shape::Text
-        );
+
         // An index is worth more: from memory, it lengthens the path to a load.
-        uses[usize::from(register)] += usize::from(names_register);
+        uses[usize::from(register)] += usize::from(opcode.names_register());
         uses[usize::from(base)] +=
             usize::from(matches!(mode, Mode::Register | Mode::Indirect | Mode::Indexed));
         uses[usize::from(index)] += 2 * usize::from(mode == Mode::Indexed);

@@ -8,9 +8,14 @@ const QUARANTINE: usize = 1 << 16;
 /// Empty blocks take no room in the heap, so their number has a bound of its own.
 const MAX_EMPTY_BLOCKS: usize = 1 << 20;
 
+/// The last number is not used: an address in that block could invert to an infinity instead of a NaN.
+const MAX_BLOCKS: usize = (1 << HEAP_FIELD_BITS) - 1;
+
 pub struct Heap {
     /// Words are kept exclusive-ored with `Word::UNDEFINED`: a new block is zeros, which cost nothing yet.
     blocks: Vec<Option<Box<[u64]>>>,
+    /// For native code, each block's host address and size. A freed block has size 0.
+    views: Vec<[usize; 2]>,
     freed: VecDeque<u32>,
     free_words: usize,
     empty_blocks: usize,
@@ -18,7 +23,13 @@ pub struct Heap {
 
 impl Heap {
     pub fn new(words: usize) -> Self {
-        Heap { blocks: Vec::new(), freed: VecDeque::new(), free_words: words, empty_blocks: 0 }
+        Heap {
+            blocks: Vec::new(),
+            views: Vec::new(),
+            freed: VecDeque::new(),
+            free_words: words,
+            empty_blocks: 0,
+        }
     }
 
     /// The number of a new block, or `None` if there is no room for it.
@@ -30,13 +41,17 @@ impl Heap {
         let words = bytemuck::try_zeroed_slice_box(size).ok()?;
         let block = if self.freed.len() > QUARANTINE {
             self.freed.pop_front()?
-        } else if self.blocks.len() < 1 << HEAP_FIELD_BITS && self.blocks.try_reserve(1).is_ok() {
+        } else if self.blocks.len() < MAX_BLOCKS
+            && self.blocks.try_reserve(1).and(self.views.try_reserve(1)).is_ok()
+        {
+            self.views.push([0; 2]);
             self.blocks.push(None);
             self.blocks.len() as u32 - 1
         } else {
             return None;
         };
-        self.blocks[block as usize] = Some(words);
+        let words: &mut Box<[u64]> = self.blocks[block as usize].insert(words);
+        self.views[block as usize] = [words.as_mut_ptr().expose_provenance(), size];
         self.free_words -= size;
         self.empty_blocks += usize::from(size == 0);
         Some(block)
@@ -47,10 +62,15 @@ impl Heap {
         let Some(words) = self.blocks.get_mut(block as usize).and_then(Option::take) else {
             return false;
         };
+        self.views[block as usize] = [0; 2];
         self.free_words += words.len();
         self.empty_blocks -= usize::from(words.is_empty());
         self.freed.push_back(block);
         true
+    }
+
+    pub fn views(&self) -> &[[usize; 2]] {
+        &self.views
     }
 
     /// The size of a live block.

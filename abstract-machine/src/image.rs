@@ -84,7 +84,7 @@ fn is_well_formed(program: &Program) -> bool {
 
 fn has_valid_operands(instruction: &Instruction, length: usize) -> bool {
     let Instruction { opcode, mode, register, base, index, .. } = *instruction;
-    let is_address = matches!(mode, Mode::Indirect | Mode::Indexed);
+    let is_address = instruction.has_address();
     let mode_fits = match opcode.shape() {
         Shape::Bare | Shape::Register => mode == Mode::None,
         Shape::Value | Shape::ValueRegister => !matches!(mode, Mode::None | Mode::Text),

@@ -157,6 +157,21 @@ impl Opcode {
         }
     }
 
+    /// Whether it uses `Instruction::register`.
+    pub fn names_register(self) -> bool {
+        use Shape::*;
+        matches!(self.shape(), Register | ValueRegister | AddressRegister | RegisterAddress)
+    }
+
+    /// Whether it may set OV.
+    pub fn can_fail(self) -> bool {
+        use Opcode::*;
+        matches!(
+            self,
+            Add | Sub | Mul | Div | Mod | Quo | Rem | Shl | Fma | Int | Tsto | New | Del | Rint | Rfloat
+        )
+    }
+
     /// Branches and BSR.
     pub fn jumps(self) -> bool {
         self.shape() == Shape::Value
@@ -259,6 +274,20 @@ impl Instruction {
 
     pub fn number(&self) -> i32 {
         self.value.get() as i32
+    }
+
+    pub fn has_address(&self) -> bool {
+        matches!(self.mode, Mode::Indirect | Mode::Indexed)
+    }
+
+    /// The register that it may change.
+    pub fn written(&self) -> Option<u8> {
+        use Opcode::*;
+        match self.opcode {
+            Rint | Rfloat | Rutf8 | Sclk | Clk => Some(1),
+            Store | Push | Cmp => None,
+            opcode => opcode.names_register().then_some(self.register),
+        }
     }
 
     /// Where a branch or BSR to a label goes.

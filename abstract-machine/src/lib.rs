@@ -11,13 +11,21 @@
 
 mod assembler;
 mod backtrace;
+mod debugger;
 mod error;
 mod flow;
 mod heap;
 mod image;
 mod instruction;
+mod interpreter;
+mod listing;
 mod machine;
 mod memory;
+#[cfg(all(target_arch = "x86_64", unix))]
+mod native;
+#[cfg(not(all(target_arch = "x86_64", unix)))]
+#[path = "native/unavailable.rs"]
+mod native;
 mod numbers;
 mod program;
 mod real;
@@ -25,6 +33,7 @@ mod run;
 mod step;
 mod streams;
 mod text;
+mod watch;
 mod word;
 
 pub use self::error::Error;

@@ -144,8 +144,15 @@ fn run(command: &Command, colour: bool) -> Result<u8, String> {
         input = open_text(file.as_ref()).map_err(|error| unreadable(file.as_ref(), error))?;
     }
     let streams = Streams { input: &mut input, output: &mut io::stdout().lock(), errors: &mut io::stderr() };
+    if command.debug {
+        return program.debug(&text, &options, streams).map(|()| 0).map_err(|error| error.render(colour));
+    }
     drop(text);
     let outcome = program.run(&options, streams).map_err(|error| error.render(colour))?;
+    if let Some(limit) = command.max_cycles.filter(|&limit| !outcome.finished && outcome.cycles > Some(limit))
+    {
+        let _ = writeln!(io::stderr(), "{}: stopped after more than {limit} cycles (-T)", path.display());
+    }
     print_cycles(command, &program, outcome);
     Ok(outcome.status)
 }
@@ -157,7 +164,7 @@ fn options(command: &Command, colour: bool) -> Options {
     options.heap = command.heap;
     options.max_steps = command.max_steps;
     options.max_cycles = command.max_cycles;
-    options.count_cycles = command.time || command.statistics;
+    options.count_cycles = command.time || command.statistics || command.max_cycles.is_some();
     options.line_feed_after_writes = command.line_feeds;
     options.line_buffered = io::stdout().is_terminal();
     options.colour = colour;
@@ -172,7 +179,7 @@ fn print_cycles(command: &Command, program: &Program, outcome: Outcome) {
     let time = format!("Temps d'execution :  {cycles}");
     if command.statistics {
         let _ = writeln!(io::stdout(), "Nombre d'instructions : {:8}  {time}", program.instruction_count());
-    } else if outcome.status == 0 {
+    } else if command.time && outcome.status == 0 {
         let _ = writeln!(io::stdout(), "{time}");
     }
 }

@@ -1,6 +1,6 @@
 //! One anonymous mapping for everything that native code touches, so that one host register reaches it all:
 //!
-//! | entries | buffers | state | margin | cells 1..=N | margin | margin | boxes 1..=N |
+//! | entries | buffers | state | margin | cells 1..=N | margin | margin | boxes 1..=N | margin |
 //!
 //! A stack word is a 4-byte cell and an 8-byte box. An integer lives in the cell alone, with its sign bit
 //! flipped. A zero cell means that the word is in the box, and a zero box that it is undefined. So fresh
@@ -37,7 +37,7 @@ pub struct State {
     pub output_length: u32,
     pub pc: u32,
     /// For the native engine's own use.
-    pub host: [u64; 8],
+    pub host: [u64; 16],
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -65,8 +65,6 @@ pub struct Memory {
 }
 
 pub struct Parts<'a> {
-    /// For each instruction, the address of its native code, or 0.
-    pub entries: &'a mut [u64],
     pub buffers: &'a mut Buffers,
     pub state: &'a mut State,
     pub stack: Stack<'a>,
@@ -85,7 +83,7 @@ impl Memory {
         let before = buffers + 8 * instructions;
         let cells = size_of::<State>() + 4 * MARGIN_WORDS;
         let boxes = (cells + 4 * (stack_words + 1 + MARGIN_WORDS)).next_multiple_of(8) + 8 * MARGIN_WORDS;
-        let length = HUGE_PAGE + before + boxes + 8 * (stack_words + 1);
+        let length = HUGE_PAGE + before + boxes + 8 * (stack_words + 1 + MARGIN_WORDS);
         let mapping = MmapOptions::new().len(length).no_reserve_swap().map_anon()?;
         let start = mapping.as_ptr().addr();
         let origin = (start + before + SMALL_START).next_multiple_of(HUGE_PAGE) - SMALL_START - start;
@@ -105,21 +103,22 @@ impl Memory {
         Ok(Memory { mapping, origin, layout })
     }
 
-    pub fn parts(&mut self) -> Parts<'_> {
+    /// Also gives the entry table: for each instruction, the address of its native code, or 0.
+    pub fn parts(&mut self) -> (Parts<'_>, &mut [u64]) {
         let Layout { entries, buffers, cells, boxes, stack_words } = self.layout;
         let (before, after) = self.mapping.split_at_mut(self.origin);
         let (before, buffer_bytes) = before.split_at_mut(self.origin - buffers.unsigned_abs());
         let (state_bytes, after) = after.split_at_mut(cells as usize);
         let (cell_bytes, box_bytes) = after.split_at_mut((boxes - cells) as usize);
-        Parts {
-            entries: cast_slice_mut(&mut before[self.origin - entries.unsigned_abs()..]),
+        let parts = Parts {
             buffers: from_bytes_mut(buffer_bytes),
             state: from_bytes_mut(&mut state_bytes[..size_of::<State>()]),
             stack: Stack {
                 cells: cast_slice_mut(&mut cell_bytes[4..][..4 * stack_words]),
                 boxes: cast_slice_mut(&mut box_bytes[8..][..8 * stack_words]),
             },
-        }
+        };
+        (parts, cast_slice_mut(&mut before[self.origin - entries.unsigned_abs()..]))
     }
 }
 
@@ -130,6 +129,21 @@ pub struct Stack<'a> {
 }
 
 impl Stack<'_> {
+    pub fn reborrow(&mut self) -> Stack<'_> {
+        Stack { cells: self.cells, boxes: self.boxes }
+    }
+
+    /// Makes every word undefined again. Pages that are still zero are only read, and so stay free.
+    pub fn clear(&mut self) {
+        const ZEROS: [u8; 4096] = [0; 4096];
+        let (cells, boxes): (&mut [u8], &mut [u8]) = (cast_slice_mut(self.cells), cast_slice_mut(self.boxes));
+        for part in cells.chunks_mut(ZEROS.len()).chain(boxes.chunks_mut(ZEROS.len())) {
+            if *part != ZEROS[..part.len()] {
+                part.fill(0);
+            }
+        }
+    }
+
     pub fn size(&self) -> i64 {
         self.cells.len() as i64
     }

@@ -5,6 +5,7 @@ use super::machine::{Machine, Stop};
 use super::memory::{MAX_STACK_WORDS, Memory};
 use super::program::Program;
 use super::streams::Streams;
+use super::{interpreter, native, watch};
 
 const DEFAULT_STACK_WORDS: usize = 10_000;
 
@@ -27,7 +28,7 @@ pub struct Options {
     pub heap: Option<usize>,
     /// Running more instructions than this is an error.
     pub max_steps: Option<u64>,
-    /// The program is stopped, with status 0, once it has taken so many cycles.
+    /// The program is stopped, with status 0, once it has taken more cycles than this.
     pub max_cycles: Option<u64>,
     /// Whether to fill in [`Outcome::cycles`], which slows the engines a little.
     pub count_cycles: bool,
@@ -45,6 +46,9 @@ pub struct Options {
     pub trace: bool,
     /// Lists cycles by label and by procedure on the error stream at the end.
     pub profile: bool,
+    /// Makes the native engine compile code without waiting for it to be hot. For tests of that engine.
+    #[doc(hidden)]
+    pub compile_at_once: bool,
 }
 
 impl Options {
@@ -70,12 +74,15 @@ impl Program {
     /// Runs the program on a fresh machine. What it wrote before an error has been sent.
     pub fn run(&self, options: &Options, mut streams: Streams) -> Result<Outcome, Error> {
         let mut memory = self.reserve(options)?;
-        let mut machine = Machine::new(self, options, memory.parts(), &mut streams);
-        let stop = loop {
-            if let Err(stop) = machine.step() {
-                break stop;
-            }
+        let layout = memory.layout;
+        let (parts, entries) = memory.parts();
+        let mut machine = Machine::new(self, options, parts, &mut streams);
+        let stop = match options.engine {
+            _ if options.trace || options.profile => Some(watch::run(&mut machine)),
+            Engine::Native => native::run(&mut machine, layout, entries),
+            Engine::Interpreter => None,
         };
+        let stop = stop.unwrap_or_else(|| interpreter::run(&mut machine));
         machine.conclude(stop)
     }
 

@@ -18,7 +18,7 @@ impl Machine<'_, '_> {
     /// Runs the current instruction. If that stops the machine, it stays the current one.
     #[inline]
     pub fn step(&mut self) -> Result<(), Stop> {
-        if self.state.steps >= self.max_steps || self.state.cycles >= self.max_cycles {
+        if self.is_at_limit() {
             return Err(self.limit());
         }
         let (program, pc) = (self.program, self.state.pc);
@@ -26,9 +26,14 @@ impl Machine<'_, '_> {
         self.state.steps += 1;
         self.state.cycles += u64::from(program.cycles(instruction));
         let jump = self.execute(instruction)?;
-        self.origin = jump.map(|_| pc);
+        self.origin = (jump.is_some() && instruction.opcode != Opcode::Rts).then_some(pc);
         self.state.pc = jump.unwrap_or(pc + 1);
         Ok(())
+    }
+
+    #[inline]
+    pub fn is_at_limit(&self) -> bool {
+        self.state.steps >= self.max_steps || self.state.cycles >= self.max_cycles
     }
 
     #[cold]
@@ -238,10 +243,16 @@ impl Machine<'_, '_> {
         self.state.overflow = failed.into();
     }
 
-    /// Whether a branch's or Scc's condition holds, which costs a cycle.
+    /// Whether a branch's or Scc's condition holds.
+    #[inline(always)]
+    pub fn holds(&self, opcode: Opcode) -> bool {
+        opcode.relation().map_or(self.state.overflow != 0, |relation| relation.holds(self.state.comparison))
+    }
+
+    /// A condition that holds costs a cycle.
     #[inline(always)]
     fn test(&mut self, opcode: Opcode) -> bool {
-        let holds = opcode.relation().map_or(self.state.overflow != 0, |it| it.holds(self.state.comparison));
+        let holds = self.holds(opcode);
         self.state.cycles += u64::from(holds);
         holds
     }

@@ -36,6 +36,8 @@ pub enum Address {
 
 pub const UNDEFINED_TAG: u32 = 1;
 pub const STACK_TAG: u32 = 2;
+/// The one bit that makes an integer a stack address.
+pub const STACK_TAG_BIT: i8 = 32 + STACK_TAG.ilog2() as i8;
 pub const CODE_TAG: u32 = 3;
 pub const NULL_TAG: u32 = 4;
 pub const HEAP_PREFIX: u64 = 0x800;

@@ -1,0 +1,89 @@
+//! Executable memory, and the calls into it and back. This is the only module with `unsafe`.
+//!
+//! A page is writable or executable, never both. The code that is put here must keep to this contract:
+//! it touches only the machine's mapping, live heap blocks and a bounded part of the host's stack, and it
+//! stores only words that `step` could have stored.
+
+#![allow(unsafe_code)]
+
+use super::super::machine::{Machine, Stop};
+use super::super::memory::State;
+use memmap2::{MmapOptions, MmapRaw};
+use std::ffi::c_void;
+
+const PAGE: usize = 4096;
+const ALIGNMENT: usize = 64;
+
+/// The address of code in an `Arena`.
+#[derive(Clone, Copy)]
+pub struct Code(usize);
+
+impl Code {
+    pub fn at(self, offset: usize) -> Code {
+        Code(self.0 + offset)
+    }
+
+    pub fn address(self) -> u64 {
+        self.0 as u64
+    }
+}
+
+pub struct Arena {
+    mapping: MmapRaw,
+    used: usize,
+}
+
+impl Arena {
+    pub fn new(bytes: usize) -> Option<Arena> {
+        let mapping =
+            MmapOptions::new().len(bytes.next_multiple_of(PAGE)).no_reserve_swap().map_anon().ok()?;
+        Some(Arena { mapping: mapping.into(), used: 0 })
+    }
+
+    /// Adds code. After a failure, nothing in the arena may be run any more.
+    pub fn append(&mut self, code: &[u8]) -> Option<Code> {
+        let start = self.used.next_multiple_of(ALIGNMENT);
+        let end = Some(start + code.len()).filter(|&end| end <= self.mapping.len())?;
+        let first_page = start / PAGE * PAGE;
+        let base = self.mapping.as_mut_ptr();
+        // SAFETY: the pages lie within the mapping, and no native code runs during this call.
+        unsafe {
+            let protect = |access| libc::mprotect(base.add(first_page).cast(), end - first_page, access) == 0;
+            protect(libc::PROT_READ | libc::PROT_WRITE).then_some(())?;
+            base.add(start).copy_from_nonoverlapping(code.as_ptr(), code.len());
+            protect(libc::PROT_READ | libc::PROT_EXEC).then_some(())?;
+        }
+        self.used = end;
+        Some(Code(base.expose_provenance() + start))
+    }
+
+    /// Runs `target` through the routine `enter`, and gives the number that the code left with.
+    pub fn call(&self, enter: Code, target: Code, machine: &mut Machine) -> Result<u32, Stop> {
+        type Enter = unsafe extern "sysv64" fn(*mut State, u64, *mut c_void, Perform) -> u32;
+        let state = &raw mut *machine.state;
+        let mut context = Context { machine, stop: None };
+        // SAFETY: `enter` has this signature, the arena is alive, and its code keeps the module's contract.
+        let exit = unsafe {
+            let enter = std::mem::transmute::<*const (), Enter>(std::ptr::with_exposed_provenance(enter.0));
+            enter(state, target.address(), (&raw mut context).cast(), perform)
+        };
+        context.stop.map_or(Ok(exit), Err)
+    }
+}
+
+struct Context<'m, 'a, 's> {
+    machine: &'m mut Machine<'a, 's>,
+    stop: Option<Stop>,
+}
+
+type Perform = unsafe extern "sysv64" fn(*mut c_void) -> bool;
+
+/// Runs the current instruction on behalf of native code, and says whether the machine goes on.
+unsafe extern "sysv64" fn perform(context: *mut c_void) -> bool {
+    // SAFETY: native code passes back the context of the `call` in progress, which is not using it.
+    let Context { machine, stop } = unsafe { &mut *context.cast::<Context>() };
+    machine.origin = None;
+    *stop = machine.step().err();
+    super::routines::publish_heap(machine);
+    stop.is_none()
+}

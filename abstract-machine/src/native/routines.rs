@@ -1,0 +1,258 @@
+//! How native code uses the host's registers, and the routines that all of it shares.
+//!
+//! | Host                     | Holds                                                       |
+//! |--------------------------|-------------------------------------------------------------|
+//! | rbx                      | the address of the `State`, and so of the whole mapping     |
+//! | r14, r15                 | SP and LB, both always within 0..=N while native code runs  |
+//! | rax, rdx, xmm0, xmm1     | scratch                                                     |
+//! | the ten others           | the most used machine registers; the rest stay in the state |
+//!
+//! BSR is a host call and RTS a host return, but only so that the host predicts them: RTS puts the
+//! machine's return address in eax, and the code returned to checks it. So the host's stack may be dropped
+//! at any time.
+
+use super::super::instruction::REGISTERS;
+use super::super::machine::Machine;
+use super::super::memory::{Layout, State};
+use super::super::program::{Dialect, Program};
+use super::super::word::{CODE_TAG, NULL_TAG, PREFIX_SHIFT, UNDEFINED_TAG, Word};
+use super::executable::{Arena, Code};
+use dynasmrt::x64::X64Relocation;
+use dynasmrt::{DynasmApi, DynasmLabelApi, VecAssembler, dynasm};
+use std::mem::offset_of;
+
+pub type Assembler = VecAssembler<X64Relocation>;
+
+pub const RAX: u8 = 0;
+pub const RDX: u8 = 2;
+pub const HOST_SP: u8 = 14;
+pub const HOST_LB: u8 = 15;
+const HOMES: [u8; 10] = [1, 5, 6, 7, 8, 9, 10, 11, 12, 13];
+
+/// How much of the host's stack return addresses may take before it is dropped.
+const HOST_STACK_BYTES: i32 = 16 << 10;
+
+pub const COMPARISON: i32 = offset_of!(State, comparison) as i32;
+pub const OVERFLOW: i32 = offset_of!(State, overflow) as i32;
+pub const CYCLES: i32 = offset_of!(State, cycles) as i32;
+pub const STEPS: i32 = offset_of!(State, steps) as i32;
+pub const INPUT_NEXT: i32 = offset_of!(State, input_next) as i32;
+pub const OUTPUT_LENGTH: i32 = offset_of!(State, output_length) as i32;
+const SP: i32 = offset_of!(State, sp) as i32;
+const LB: i32 = offset_of!(State, lb) as i32;
+const PC: i32 = offset_of!(State, pc) as i32;
+
+/// The uses of `State::host`.
+#[derive(Clone, Copy)]
+pub enum Slot {
+    /// The undefined word, which is also the least that is not an integer.
+    Undefined,
+    MaxSteps,
+    MaxCycles,
+    HeapViews,
+    /// A divisor, or rdx as native code left it.
+    Scratch,
+    StackBase,
+    StackLimit,
+    Context,
+    Callback,
+    /// Routine: leaves native code by the exit whose number is in eax.
+    Leave,
+    /// Routine: goes to the instruction in eax, in native code or not.
+    Dispatch,
+    /// Routine: has `step` run the instruction in eax.
+    Perform,
+    /// Routine: sets the comparison as a move of the word in rdx does.
+    Moved,
+}
+
+impl Slot {
+    pub const fn offset(self) -> i32 {
+        (offset_of!(State, host) + 8 * self as usize) as i32
+    }
+}
+
+/// The exit number for "nothing is pending, and the state's pc is right".
+pub const CLEAN_EXIT: u32 = u32::MAX;
+
+/// The host register of each machine register that has one.
+pub type Homes = [Option<u8>; REGISTERS];
+
+pub fn homes(program: &Program) -> Homes {
+    let mut homes = [None; REGISTERS];
+    for (register, home) in program.header.registers_by_use.into_iter().zip(HOMES) {
+        homes[usize::from(register)] = Some(home);
+    }
+    homes
+}
+
+pub fn register_offset(register: u8) -> i32 {
+    offset_of!(State, registers) as i32 + 8 * i32::from(register)
+}
+
+/// NEW may move the table of blocks, so native code is told where it is after any step.
+pub fn publish_heap(machine: &mut Machine) {
+    machine.state.host[Slot::HeapViews as usize] = machine.heap.views().as_ptr().expose_provenance() as u64;
+}
+
+pub struct Routines {
+    pub enter: Code,
+    /// Stands in the entry table for code that is not compiled. Wants the instruction in eax.
+    pub not_compiled: Code,
+}
+
+impl Routines {
+    /// Generates the routines, and fills the slots that never change.
+    pub fn install(arena: &mut Arena, machine: &mut Machine, layout: Layout) -> Option<Routines> {
+        let homes = homes(machine.program);
+        let mut ops = Assembler::new(0);
+        emit_enter(&mut ops, &homes, layout);
+        let dispatch = ops.offset().0;
+        dynasm!(ops
+            ; mov rdx, [rbx + rax * 8 + layout.entries as i32]
+            ; test rdx, rdx
+            ; jz ->not_compiled
+            ; jmp rdx
+        );
+        let not_compiled = ops.offset().0;
+        dynasm!(ops
+            ; ->not_compiled:
+            ; mov [rbx + PC], eax
+            ; mov eax, CLEAN_EXIT as i32
+        );
+        let leave = ops.offset().0;
+        emit_leave(&mut ops, &homes);
+        let perform = ops.offset().0;
+        emit_perform(&mut ops, &homes);
+        let moved = ops.offset().0;
+        emit_moved(&mut ops, machine.program.dialect);
+
+        let enter = arena.append(&ops.finalize().ok()?)?;
+        for (slot, value) in [
+            (Slot::Undefined, Word::UNDEFINED.0),
+            (Slot::MaxSteps, machine.max_steps),
+            (Slot::MaxCycles, machine.max_cycles),
+            (Slot::Leave, enter.at(leave).address()),
+            (Slot::Dispatch, enter.at(dispatch).address()),
+            (Slot::Perform, enter.at(perform).address()),
+            (Slot::Moved, enter.at(moved).address()),
+        ] {
+            machine.state.host[slot as usize] = value;
+        }
+        Some(Routines { enter, not_compiled: enter.at(not_compiled) })
+    }
+}
+
+fn emit_enter(ops: &mut Assembler, homes: &Homes, layout: Layout) {
+    dynasm!(ops
+        ; push rbx
+        ; push rbp
+        ; push r12
+        ; push r13
+        ; push r14
+        ; push r15
+        ; mov rbx, rdi
+        ; mov [rbx + Slot::Context.offset()], rdx
+        ; mov [rbx + Slot::Callback.offset()], rcx
+        ; mov [rbx + Slot::StackBase.offset()], rsp
+        ; lea rax, [rsp - HOST_STACK_BYTES]
+        ; mov [rbx + Slot::StackLimit.offset()], rax
+        ; mov rdx, rsi
+        ;; load_registers(ops, homes)
+        // An RTS with no native BSR to match returns here.
+        ; again:
+        ; call rdx
+        ; mov rdx, [rbx + rax * 8 + layout.entries as i32]
+        ; test rdx, rdx
+        ; jnz <again
+        ; jmp ->not_compiled
+    );
+}
+
+fn emit_leave(ops: &mut Assembler, homes: &Homes) {
+    dynasm!(ops
+        ; mov [rbx + Slot::Scratch.offset()], rdx
+        ;; store_registers(ops, homes)
+        ; ->unwind:
+        ; mov rsp, [rbx + Slot::StackBase.offset()]
+        ; pop r15
+        ; pop r14
+        ; pop r13
+        ; pop r12
+        ; pop rbp
+        ; pop rbx
+        ; ret
+    );
+}
+
+fn emit_perform(ops: &mut Assembler, homes: &Homes) {
+    dynasm!(ops
+        ; mov [rbx + PC], eax
+        ;; store_registers(ops, homes)
+        ; mov rbp, rsp
+        ; and rsp, -16
+        ; mov rdi, [rbx + Slot::Context.offset()]
+        ; call QWORD [rbx + Slot::Callback.offset()]
+        ; mov rsp, rbp
+        ; test al, al
+        ; jz ->unwind
+        ;; load_registers(ops, homes)
+        ; ret
+    );
+}
+
+/// The native twin of `step::comparison_after_move`. It keeps rdx.
+fn emit_moved(ops: &mut Assembler, dialect: Dialect) {
+    const EXPONENT: i32 = 0x7ff;
+    dynasm!(ops
+        ; mov eax, edx
+        ; cmp rdx, [rbx + Slot::Undefined.offset()]
+        ; jb >set
+        ; mov rax, rdx
+        ; shr rax, PREFIX_SHIFT as i8
+        ; test eax, EXPONENT
+        ; jnz >real
+    );
+    if dialect == Dialect::Deca {
+        dynasm!(ops
+            ; mov rax, rdx
+            ; shr rax, 32
+            ; cmp eax, UNDEFINED_TAG as i32
+            ; je >done
+            ; cmp eax, CODE_TAG as i32
+            ; je >done
+            ; sub eax, NULL_TAG as i32
+            ; jz >set
+            ; mov eax, -1
+            ; jmp >set
+        );
+    }
+    dynasm!(ops
+        ; done:
+        ; ret
+        ; real:
+        ; mov rax, rdx
+        ; not rax
+        ; add rax, rax
+        ; jz >set
+        ; sbb eax, eax
+        ; or eax, 1
+        ; set:
+        ; mov [rbx + COMPARISON], eax
+        ; ret
+    );
+}
+
+fn housed(homes: &Homes) -> impl Iterator<Item = (i32, u8)> {
+    (0..).zip(*homes).filter_map(|(register, home)| Some((register_offset(register), home?)))
+}
+
+fn load_registers(ops: &mut Assembler, homes: &Homes) {
+    housed(homes).for_each(|(offset, home)| dynasm!(ops; mov Rq(home), [rbx + offset]));
+    dynasm!(ops; mov r14d, [rbx + SP]; mov r15d, [rbx + LB]);
+}
+
+fn store_registers(ops: &mut Assembler, homes: &Homes) {
+    housed(homes).for_each(|(offset, home)| dynasm!(ops; mov [rbx + offset], Rq(home)));
+    dynasm!(ops; mov [rbx + SP], r14d; mov [rbx + LB], r15d);
+}
