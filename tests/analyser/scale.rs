@@ -31,7 +31,7 @@ fn a_terminal_that_is_set_aside_above_a_deep_stack() {
         assert_eq!(outcome.succeeds(), "50000")
     });
     runs_in_linear_time(&program, &(text + "("), 10_000, |outcome| {
-        outcome.says([":1:50001: error: expected `.` or `a`, found `(`"]);
+        outcome.says([":1:50001: error: found `(`, expected `.` or `a`"]);
     });
 }
 
@@ -40,7 +40,7 @@ fn errors_100000_deep() {
     let program = counting("s : '(', s, ')' /2 | 'x' /1;");
     let text = format!("{}?{}x", "(".repeat(100_000), ")".repeat(100_000));
     runs_in_linear_time(&program, &text, 3000, |outcome| {
-        outcome.says([":1:100001: error: expected `(` or `x`", ":1:200002: error"]);
+        outcome.says([":1:100001: error: found `?`, expected `(` or `x`", ":1:200002: error"]);
     });
 }
 
