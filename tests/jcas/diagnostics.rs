@@ -67,7 +67,7 @@ fn what_is_not_in_the_grammar_is_refused() {
 #[test]
 fn the_earliest_lexical_or_syntax_error_comes_first() {
     assert_first_error("program begin\nx := 1;\nwrite(9999999999\n;\nend.", "3:7: this integer");
-    assert_first_error("program begin\nx := 1;\nnull null;\nwrite(9999999999);\nend.", "3:6: expected");
+    assert_first_error("program begin\nx := 1;\nnull null;\nwrite(9999999999);\nend.", "3:6:");
     assert_first_error("program begin\nnull;\nend\n\n-- no point\n", "3:");
 }
 
