@@ -37,9 +37,14 @@ fn run(grammar: &Grammar, method: &str, texts: &[String]) -> Option<Outcome> {
     Some(ima_on(&[], compiled.stdout, texts.join("\n") + "\n"))
 }
 
-fn observed_meaning(outcome: &Outcome, index: usize) -> Meaning {
+/// The column and the message.
+fn first_error(outcome: &Outcome, index: usize) -> Option<(&str, &str)> {
     let name = format!("text{index}:1:");
-    match outcome.stderr.lines().find_map(|line| line.strip_prefix(&name)?.split_once(": error: ")) {
+    outcome.stderr.lines().find_map(|line| line.strip_prefix(&name)?.split_once(": error: "))
+}
+
+fn observed_meaning(outcome: &Outcome, index: usize) -> Meaning {
+    match first_error(outcome, index) {
         Some((_, message)) if message.contains("ambiguous") => Meaning::Ambiguous,
         Some((column, _)) => Meaning::WrongAt(column.parse::<usize>().unwrap() - 1),
         None => {
@@ -55,7 +60,14 @@ fn compare_methods(grammar: &Grammar, texts: &[String], uses: &mut [usize], seed
         if let Some(outcome) = run(grammar, method, texts) {
             let context = format!("{method}, seed {seed}\n{}{texts:?}", grammar.source());
             assert_eq!(outcome.text(), general.text(), "{context}");
-            assert_eq!(outcome.stderr, general.stderr, "{context}");
+            if grammar.has_declarations() {
+                // In the unknown context after an error, the methods guess differently what they rule out.
+                for index in 0..texts.len() {
+                    assert_eq!(first_error(&outcome, index), first_error(&general, index), "{context}");
+                }
+            } else {
+                assert_eq!(outcome.stderr, general.stderr, "{context}");
+            }
             assert!(!general.stderr.contains("ambiguous"), "{context}");
             *count += 1;
         }

@@ -86,6 +86,10 @@ impl Grammar {
         }
     }
 
+    pub fn has_declarations(&self) -> bool {
+        !self.declarations.is_empty()
+    }
+
     /// Whether every alternative has a quoted terminal, from which it can take a rank.
     pub fn can_be_ranked(&self) -> bool {
         self.alternatives.iter().all(|a| a.right.iter().any(|symbol| matches!(symbol, Symbol::Terminal(1..))))
