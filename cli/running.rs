@@ -1,12 +1,12 @@
 //! Runs a compiled program on its arguments, as `ima` does.
 
-use crate::abstract_machine::{Options, Program, Streams, open_text};
+use crate::abstract_machine::{Options, Program, Streams, decode_text, open_text};
 use crate::gather::cannot_read;
 use crate::messages::{WrongUsage, wants_colour};
 use anyhow::{Context, Result, ensure};
 use std::ffi::OsString;
-use std::fs;
-use std::io::{self, IsTerminal, Read};
+use std::fs::{self, File};
+use std::io::{self, Cursor, IsTerminal, Read};
 use std::path::Path;
 
 /// A larger source text would not fit in a program's memory.
@@ -55,6 +55,17 @@ impl Invocation {
 }
 
 fn open(file: &Path) -> Result<Box<dyn Read>> {
-    ensure!(fs::metadata(file)?.len() <= TEXT_MIB << 20, "a source text is limited to {TEXT_MIB} MiB");
-    Ok(open_text(file)?)
+    let fits = |size: u64| {
+        ensure!(size <= TEXT_MIB << 20, "a source text is limited to {TEXT_MIB} MiB");
+        Ok(())
+    };
+    let metadata = fs::metadata(file)?;
+    if metadata.is_file() {
+        fits(metadata.len())?;
+        return Ok(open_text(file)?);
+    }
+    // The size of a pipe or a device is known only by reading it.
+    let mut bytes = Vec::new();
+    fits(File::open(file)?.take((TEXT_MIB << 20) + 1).read_to_end(&mut bytes)? as u64)?;
+    Ok(Box::new(Cursor::new(decode_text(&bytes).into_owned())))
 }

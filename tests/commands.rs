@@ -277,7 +277,7 @@ fn json_messages_are_one_object_a_line() {
 fn max_steps_stops_a_loop_on_either_engine() {
     for engine in ["interpreter", "native"] {
         let run = |program| face_on(&["run", "--engine", engine, "--max-steps", "100000"], program, "");
-        run("(while 1 do () end)").ends_with(1).says(["program.face:1", "100000"]);
+        run("(while 1 do () end)").ends_with(1).says(["100000 steps", "program.face:1"]);
         assert_eq!(run(HELLO).succeeds(), "hello\n");
     }
 }
@@ -301,7 +301,7 @@ fn a_trace_shows_each_rule_with_the_stack() {
 fn grammar_reports_more_on_request() {
     let report = |options: &[&str]| face_on(&[&["grammar"], options].concat(), SUM, "").succeeds();
     let plain = report(&[]);
-    assert!(plain.contains("lr1") && plain.contains("general"), "{plain}");
+    assert!(plain.contains("lr1") && plain.contains("general"), "{plain:.1000}");
     assert!(report(&["--sets"]).len() > plain.len());
     assert!(report(&["--matrices"]).len() > plain.len());
 }

@@ -18,7 +18,7 @@ const SPICES: &[&str] = &[
 ];
 
 /// What a run-time error of the machine itself says, as against one of the language.
-const MACHINE_FAULTS: [&str; 2] = [".ass:", "panicked"];
+const MACHINE_FAULTS: [&str; 3] = [".ass:", "<assembly>:", "panicked"];
 
 /// Words, runs of blanks and single other characters.
 fn split(text: &str) -> Vec<&str> {
@@ -83,9 +83,9 @@ fn corpus() -> Vec<PathBuf> {
 
 #[track_caller]
 fn assert_orderly(outcome: &Outcome, program: &Path) {
-    let is_orderly =
-        outcome.status.is_some() && !MACHINE_FAULTS.iter().any(|fault| outcome.stderr.contains(fault));
-    assert!(is_orderly, "{}: {outcome}", program.display());
+    let is_fault = |line: &str| MACHINE_FAULTS.iter().any(|fault| line.contains(fault));
+    let faulted = outcome.stderr.lines().any(|line| is_fault(line) && !line.contains("--max-steps"));
+    assert!(outcome.status.is_some() && !faulted, "{}: {outcome}", program.display());
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 mod common;
 
-use common::{face, files_under, ima, read, read_text, stage};
+use common::{face, ima, read, read_text, stage};
 use std::collections::HashSet;
 use std::fs;
 use std::path::Path;
@@ -89,10 +89,7 @@ fn the_compiler_reproduces_itself_in_the_other_dialect() {
 #[test]
 fn the_examples_are_portable() {
     let folders = fs::read_dir("examples").unwrap().map(|entry| entry.unwrap().path());
-    // A folder of folders holds several programs, which the next test's kind covers.
-    let is_source = |file: &Path| file.extension().is_some_and(|extension| extension == "face");
-    for folder in folders.filter(|folder| face().arg("check").arg(folder).run().status == Some(0)) {
-        assert!(files_under(&folder).iter().any(|file| is_source(file)));
+    for folder in folders.filter(|path| path.is_dir()) {
         check_program(&folder);
     }
 }
