@@ -46,7 +46,7 @@ fn a_method_that_does_not_apply_says_why() {
         ("ll1", ranked, "`precedence` declarations settle conflicts"),
         ("terminal-precedence", ranked, "`precedence` declarations settle conflicts"),
         ("terminal-precedence", G4, "side by side in `s : v, y`"),
-        ("terminal-precedence", "s : s, '+', s /1 | 'n';", "from `'+'` to `'+'` there is more than one"),
+        ("terminal-precedence", "s : s, '+', s /1 | 'n';", "`<` and `>` both hold from `'+'` to `'+'`"),
         ("terminal-precedence", "s : '-', a /1 | b; b : '-', c; a : c; c : 'n';", "cannot be told apart"),
         ("left-right-precedence", G4, "no choice of operators suits it"),
         (
