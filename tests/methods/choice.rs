@@ -7,7 +7,7 @@ use crate::{G4, program, run_with};
 fn parsers_in(options: &[&str], rules: &str) -> Vec<&'static str> {
     let assembly = face_on(&[&["build"], options].concat(), program(rules), "").ends_with(0).text();
     let is_there = |name: &&str| assembly.contains(&format!("\"{name}\""));
-    ["parse_ll1", "parse_by_precedence", "parse_general", "earley_tries"]
+    ["parse_ll1", "parse_by_precedence", "parse_general", "earley_follows"]
         .into_iter()
         .filter(is_there)
         .collect()
@@ -17,9 +17,9 @@ fn parsers_in(options: &[&str], rules: &str) -> Vec<&'static str> {
 fn only_the_chosen_parser_is_written() {
     let list = "s : 'a', s /1 | 'b';";
     assert_eq!(parsers_in(&[], list), [""; 0]);
-    assert_eq!(parsers_in(&["--method", "ll1"], list), ["parse_ll1", "earley_tries"]);
-    assert_eq!(parsers_in(&[], G4), ["parse_by_precedence", "earley_tries"]);
-    assert_eq!(parsers_in(&[], "s : 'a', s, 'a' /1 | ;"), ["parse_general", "earley_tries"]);
+    assert_eq!(parsers_in(&["--method", "ll1"], list), ["parse_ll1", "earley_follows"]);
+    assert_eq!(parsers_in(&[], G4), ["parse_by_precedence", "earley_follows"]);
+    assert_eq!(parsers_in(&[], "s : 'a', s, 'a' /1 | ;"), ["parse_general", "earley_follows"]);
 }
 
 #[test]

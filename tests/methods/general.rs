@@ -37,5 +37,5 @@ fn declarations_hold_beside_conflicts_that_they_do_not_settle() {
     let rules = "precedence none '<'; precedence left '-';
         s : e, ':', p /1; e : e, '<', e /2 | e, '-', e /3 | 'n' /4; p : 'a', p, 'a' | ;";
     assert_eq!(run_with("general", rules, "n-n-n<n:aa").succeeds(), "4 4 3 4 3 4 2 1 ");
-    run_with("general", rules, "n<n<n:").ends_with(1).says([":1:4: error: expected `:` or `-`, found `<`"]);
+    run_with("general", rules, "n<n<n:").ends_with(1).says([":1:4: error: found `<`, expected `:` or `-`"]);
 }

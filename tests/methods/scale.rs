@@ -29,7 +29,7 @@ fn every_method_takes_nesting_100_000_deep_and_finds_an_error_at_the_bottom() {
         let nested = |core: &str| "(".repeat(100_000) + core + &")".repeat(100_000);
         assert_eq!(ima_on(&[], &assembly, nested("n")).succeeds(), "100001\n");
         let messages = ima_on(&[], &assembly, nested("nn")).fails();
-        assert!(messages.starts_with("<stdin>:1:100002: error: expected `)`, found `n`"), "{messages}");
+        assert!(messages.starts_with("<stdin>:1:100002: error: found `n`, expected `)`"), "{messages}");
         assert_eq!(messages.matches("error").count(), 1);
     }
 }
