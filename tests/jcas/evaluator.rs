@@ -12,10 +12,20 @@ enum Value {
     Array(Vec<Value>),
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Fault {
+    TooLow,
+    TooHigh,
+    Overflow,
+    RealOverflow,
+    ZeroDivisor,
+    BadInput,
+}
+
 #[derive(PartialEq)]
 pub enum Stop {
     /// A run-time error that the program must report.
-    Fault,
+    Fault(Fault),
     /// Something that the language leaves open, or too many steps.
     Open,
 }
@@ -44,14 +54,15 @@ fn printed(real: f64) -> String {
 
 fn real_result(real: f64) -> Outcome<Value> {
     if !real.is_finite() {
-        return Err(Stop::Fault);
+        return Err(Stop::Fault(Fault::RealOverflow));
     }
     let rounded: f64 = printed(real).parse().unwrap();
     if rounded.is_finite() { Ok(Value::Real(rounded)) } else { Err(Stop::Open) }
 }
 
 fn within(number: i64, low: i64, high: i64) -> Outcome<i64> {
-    if (low..=high).contains(&number) { Ok(number) } else { Err(Stop::Fault) }
+    let fault = if number < low { Fault::TooLow } else { Fault::TooHigh };
+    if (low..=high).contains(&number) { Ok(number) } else { Err(Stop::Fault(fault)) }
 }
 
 impl Value {
@@ -105,9 +116,10 @@ fn operate(left: &Value, operator: &str, right: &Value) -> Outcome<Value> {
     let (x, y) = (left.real(), right.real());
     let integers =
         if let (Value::Integer(a), Value::Integer(b)) = (left, right) { Some((*a, *b)) } else { None };
-    let integer = |number| within(number, -MAX_INT, MAX_INT).map(Value::Integer);
+    let integer =
+        |number| within(number, -MAX_INT, MAX_INT).map(Value::Integer).or(Err(Stop::Fault(Fault::Overflow)));
     match (operator, integers) {
-        ("div" | "mod", Some((_, 0))) => Err(Stop::Fault),
+        ("div" | "mod" | "/", _) if y == 0.0 => Err(Stop::Fault(Fault::ZeroDivisor)),
         ("div", Some((a, b))) => integer(a / b),
         ("mod", Some((a, b))) => integer((a % b + b) % b),
         ("+", Some((a, b))) => integer(a + b),
@@ -142,6 +154,12 @@ impl<'a> Run<'a> {
     pub fn new(types: &'a [Type]) -> Self {
         let values = types.iter().map(Value::unset).collect();
         Self { types, values, input: String::new(), output: String::new(), steps_left: 0 }
+    }
+
+    /// The variables that hold an integer, with it.
+    pub fn integers(&self) -> Vec<(usize, i64)> {
+        let set = self.values.iter().enumerate().filter(|(_, value)| matches!(value, Value::Integer(_)));
+        set.map(|(number, value)| (number, value.integer())).collect()
     }
 
     fn type_of(&self, place: &Place) -> &'a Type {
@@ -206,8 +224,8 @@ impl<'a> Run<'a> {
         };
         self.input += &format!("{word}\n");
         match of {
-            Type::Real => real_result(word.parse().map_err(|_| Stop::Fault)?),
-            _ => word.parse().map(Value::Integer).map_err(|_| Stop::Fault),
+            Type::Real => real_result(word.parse().map_err(|_| Stop::Fault(Fault::BadInput))?),
+            _ => word.parse().map(Value::Integer).map_err(|_| Stop::Fault(Fault::BadInput)),
         }
     }
 

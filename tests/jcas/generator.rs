@@ -4,7 +4,7 @@
 //! is the fault that ends the program. Numbers stay close to bounds, where an optimiser's mistakes are.
 
 use crate::common::Random;
-use crate::evaluator::{Run, Stop};
+use crate::evaluator::{Fault, Run, Stop};
 use crate::language::{Expression, INTEGER, MAX_INT, Place, Statement, Type, binary, program_text};
 
 pub struct Case {
@@ -14,6 +14,14 @@ pub struct Case {
     pub faults: bool,
 }
 
+const FAULTS: [Fault; 6] = [
+    Fault::TooLow,
+    Fault::TooHigh,
+    Fault::Overflow,
+    Fault::RealOverflow,
+    Fault::ZeroDivisor,
+    Fault::BadInput,
+];
 const BOUNDS: [(i64, i64); 6] = [(1, 4), (1, 4), (0, 9), (-2, 2), (0, 5), (MAX_INT - 2, MAX_INT)];
 const INTERVALS: [(i64, i64); 7] = [(1, 4), (0, 9), (-2, 2), (1, 10), (-100, 100), (0, MAX_INT), (3, 3)];
 const LARGE: [i64; 9] = [30, 100, 1000, 46_341, 65_536, 1_000_003, 100_000_000, MAX_INT - 1, MAX_INT];
@@ -29,12 +37,19 @@ struct Generator {
     /// Variables and expressions to use again, as programs do.
     counters: Vec<usize>,
     recent: Vec<Expression>,
+    places: Vec<Place>,
 }
 
 impl Generator {
     fn new(seed: u64) -> Self {
         let types = vec![INTEGER, INTEGER, Type::Real, Type::Boolean];
-        let mut new = Self { random: Random::new(seed), types, counters: Vec::new(), recent: Vec::new() };
+        let mut new = Self {
+            random: Random::new(seed),
+            types,
+            counters: Vec::new(),
+            recent: Vec::new(),
+            places: Vec::new(),
+        };
         for _ in 0..*new.random.pick(&[3, 6, 12, 30]) {
             let mut of = new.scalar_type();
             for _ in 0..*new.random.pick(&[0, 0, 0, 0, 1, 1, 1, 2, 2, 3]) {
@@ -60,7 +75,7 @@ impl Generator {
     fn literal(&mut self) -> i64 {
         let size =
             if self.random.percent(88) { self.random.between(0, 10) } else { *self.random.pick(&LARGE) };
-        if self.random.percent(15) { -size } else { size }
+        if self.random.percent(25) { -size } else { size }
     }
 
     fn integer_variable(&mut self) -> usize {
@@ -92,6 +107,11 @@ impl Generator {
 
     /// A place whose type passes a test. Some variable must have such a place.
     fn place(&mut self, depth: usize, test: impl Fn(&Type) -> bool) -> Place {
+        let again =
+            self.places.iter().rev().take(4).find(|place| test(self.types[place.0].indexed(place.1.len())));
+        if let Some(place) = again.filter(|_| self.random.percent(40)) {
+            return place.clone();
+        }
         let all =
             self.types.iter().enumerate().flat_map(|(i, of)| (0..=of.dimensions()).map(move |n| (i, n)));
         let suitable: Vec<_> = all.filter(|&(i, count)| test(self.types[i].indexed(count))).collect();
@@ -100,7 +120,9 @@ impl Generator {
             Type::Array(low, high, _) => self.near(low, high, depth.saturating_sub(1)),
             _ => unreachable!("not an array"),
         };
-        Place(number, (0..count).map(index).collect())
+        let place = Place(number, (0..count).map(index).collect());
+        self.places.push(place.clone());
+        place
     }
 
     fn integer(&mut self, depth: usize) -> Expression {
@@ -171,7 +193,7 @@ impl Generator {
     }
 
     fn advance(&mut self, number: usize, sign: &'static str) -> Statement {
-        let by = if self.random.percent(75) {
+        let by = if self.random.percent(60) {
             Expression::Integer(self.random.between(1, 2))
         } else {
             self.integer(0)
@@ -220,6 +242,11 @@ impl Generator {
             13..=15 => Statement::If(self.condition(2), self.block(depth - 1), self.block(depth - 1)),
             _ => self.repetition(depth - 1),
         }
+    }
+
+    fn any(&mut self) -> Statement {
+        let depth = self.random.below(4);
+        if depth < 2 { self.statement(depth) } else { self.repetition(depth - 1) }
     }
 
     /// A statement on every scalar of a variable. Arrays are walked with the spare variables from `spare` on.
@@ -272,6 +299,15 @@ struct Draft<'a> {
 }
 
 impl Draft<'_> {
+    /// Tests each integer that has changed for its new value, which a wrong interval would rule out.
+    fn probe(&mut self, before: &[(usize, i64)]) {
+        for (number, value) in self.run.integers().into_iter().filter(|now| !before.contains(now)) {
+            let test = binary(variable(number), "=", Expression::Integer(value));
+            let write = || vec![Statement::Write(Expression::Integer(value))];
+            self.add(1, Ok(()), |_| Statement::If(test.clone(), write(), Vec::new()));
+        }
+    }
+
     /// Adds the first of some tries that ends as wanted, and tells whether there was one.
     fn add(
         &mut self,
@@ -307,15 +343,17 @@ pub fn random_case(seed: u64) -> Case {
         }
     }
     let start = draft.statements.len();
-    for _ in 0..draft.generator.random.between(3, 25) {
-        let depth = draft.generator.random.below(4);
-        draft.add(30, Ok(()), |new| if depth < 2 { new.statement(depth) } else { new.repetition(depth - 1) });
+    for _ in 0..draft.generator.random.between(3, 20) {
+        let before = draft.run.integers();
+        draft.add(30, Ok(()), Generator::any);
+        draft.probe(&before);
     }
     for number in 0..count {
         draft.add(1, Ok(()), |generator| generator.for_all(whole(number), count, Generator::show));
     }
+    let fault = *draft.generator.random.pick(&FAULTS);
     let faults =
-        draft.generator.random.percent(70) && draft.add(100, Err(Stop::Fault), |new| new.statement(2));
+        draft.generator.random.percent(80) && draft.add(500, Err(Stop::Fault(fault)), Generator::any);
 
     // Inside one loop, the variables compete for registers, and much can be computed ahead.
     if draft.generator.random.percent(50) {

@@ -60,6 +60,7 @@ fn real_constants_round_as_the_machine_does() {
         ("-1.0000000000000002 + 1", "0.00000000000000E+00"),
         ("100000000000000.5 * 1", "1.00000000000001E+14"),
         ("9007199254740993.0 - 9007199254740990.0", "2.00000000000000E+00"),
+        ("9007199254740995.0 - 9007199254740990.0", "6.00000000000000E+00"),
         ("-0.0", "-0.00000000000000E+00"),
         ("1.0e-400", "0.00000000000000E+00"),
         ("0.0e99999999999", "0.00000000000000E+00"),
@@ -89,6 +90,7 @@ fn each_fault_names_its_cause_and_line() {
     for (statement, input, cause) in [
         ("n := n + max_int;", "1", "debordement arithmetique"),
         ("n := -max_int - n + n;", "1", "debordement arithmetique"),
+        ("if n < 0 then n := n - 1; end;", "-2147483647", "debordement arithmetique"),
         ("n := 0 * (n * 3);", "715827883", "debordement arithmetique"),
         ("x := n * 1.0e308;", "2", "debordement arithmetique"),
         ("n := 1 div n;", "0", "division par zero"),
@@ -98,6 +100,7 @@ fn each_fault_names_its_cause_and_line() {
         ("t[3][1] := 0;", "0", "indice hors des bornes du tableau"),
         ("u[n + 1] := 0;", "2147483647", "indice hors des bornes du tableau"),
         ("empty[n] := 0;", "1", "indice hors des bornes du tableau"),
+        ("d := 1; while n < 0 do d := d + n; u[d] := 0; end;", "-1", "indice hors des bornes du tableau"),
         ("d := n;", "-1", "valeur hors de son intervalle"),
         ("none := n;", "1", "valeur hors de son intervalle"),
         ("read(d);", "0 10", "valeur hors de son intervalle"),
