@@ -1,8 +1,8 @@
 //! The result never depends on the method: random grammars and texts under every method that applies.
 
-use crate::METHODS;
-use crate::common::{Outcome, Random, Scratch, compiler_input, ima, ima_on, seeds, stage};
+use crate::common::{Outcome, Random, ima_on, seeds};
 use crate::oracle::{Grammar, Meaning};
+use crate::{METHODS, system_build};
 
 /// Analyses each line as a text of its own, named by its number. It needs `--system` to outlive errors.
 const DRIVER: &str = r#"
@@ -26,10 +26,7 @@ const DRIVER: &str = r#"
 
 /// Nothing if the method does not apply.
 fn run(grammar: &Grammar, method: &str, texts: &[String]) -> Option<Outcome> {
-    let scratch = Scratch::new();
-    let program = scratch.file("program.face", grammar.source() + DRIVER);
-    let input = compiler_input(&["--system", &format!("--method={method}")], program);
-    let compiled = ima().arg(stage("stage3.ass")).input(input).run();
+    let compiled = system_build(method, &(grammar.source() + DRIVER));
     if compiled.status != Some(0) {
         compiled.ends_with(1).says([&format!("`{method}` does not apply")[..]]);
         return None;

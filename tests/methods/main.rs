@@ -5,6 +5,7 @@ mod choice;
 #[path = "../common/mod.rs"]
 mod common;
 mod general;
+mod matrices;
 mod oracle;
 mod scale;
 
@@ -29,4 +30,12 @@ fn program(rules: &str) -> String {
 
 fn run_with(method: &str, rules: &str, text: &str) -> common::Outcome {
     common::face_on(&["run", "--method", method], program(rules), text)
+}
+
+/// Compiles a program that uses the library's inner names.
+fn system_build(method: &str, source: &str) -> common::Outcome {
+    let scratch = common::Scratch::new();
+    let options = ["--system", &format!("--method={method}")];
+    let input = common::compiler_input(&options, scratch.file("program.face", source));
+    common::ima().arg(common::stage("stage3.ass")).input(input).run()
 }
