@@ -6,7 +6,7 @@
 //! | `NAME.warn`    | the same for a program that succeeds; with neither, standard error is empty      |
 //! | `NAME.methods` | parsing methods under which it also runs                                         |
 //!
-//! Each runs with and without the optimiser, compiles to the same bytes under stages 2 and 3, and behaves
+//! Each runs with and without the optimiser, on both engines, compiles to the same bytes under stages 2 and 3, and behaves
 //! the same when stage1 can compile it. `cargo test --test programs GROUP/NAME` runs one.
 
 mod common;
@@ -44,7 +44,7 @@ struct Case(PathBuf);
 impl Case {
     fn check(&self) {
         self.run(&[]);
-        self.run(&["--no-optimise"]);
+        self.run(&["--no-optimise", "--engine", "interpreter"]);
         for method in self.beside("methods").unwrap_or_default().split_whitespace() {
             self.run(&["--method", method]);
         }

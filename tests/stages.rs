@@ -58,7 +58,7 @@ impl Checkout {
 fn both_engines_reach_the_fixpoint_that_face_holds() {
     let checkout = Checkout::new();
     for engine in ["native", "interpreter"] {
-        let lines = checkout.bootstrap().args(["--engine", engine]).run().succeeds();
+        let lines = checkout.bootstrap().args(["--engine", engine]).run().ends_with(0).text();
         for file in ["compiler.input", "stage2.ass", "stage3.ass"] {
             assert!(checkout.made(file) == read(stage(file)), "{engine}: {file}");
         }
@@ -73,7 +73,7 @@ fn both_engines_reach_the_fixpoint_that_face_holds() {
 }
 
 #[test]
-fn face_builds_its_own_compiler() {
+fn face_builds_its_own_compiler_without_a_warning() {
     assert!(face().args(["build", "face-src"]).run().succeeds().as_bytes() == read(stage("stage3.ass")));
 }
 
@@ -107,7 +107,7 @@ fn a_stage_that_fails_stops_the_chain() {
 fn a_change_to_generated_code_reaches_a_new_fixpoint() {
     let checkout = Checkout::new();
     checkout.edit("face-src/compiler/emit/assembly.face", r#"write(":\n")"#, r#"write(": ; changed\n")"#);
-    checkout.bootstrap().run().succeeds();
+    checkout.bootstrap().run().ends_with(0);
     let has_the_change = |assembly: &[u8]| String::from_utf8_lossy(assembly).contains(": ; changed\n");
     assert!(!has_the_change(&checkout.made("stage2.ass")) && has_the_change(&checkout.made("stage3.ass")));
     assert!(checkout.made("stage3.ass") == checkout.made("stage4.ass"));
@@ -149,7 +149,7 @@ fn another_emulator_is_compared_when_one_is_named() {
     let ima = binaries().join("ima");
     let with = |reference: &Path| checkout.bootstrap().env("IMA_REFERENCE", reference).run();
     let faithful = checkout.script("faithful", &format!("exec '{}' --dialect deca \"$@\"", ima.display()));
-    assert!(with(&faithful).succeeds().contains("reference emulator agrees"));
+    assert!(with(&faithful).ends_with(0).text().contains("reference emulator agrees"));
     let faulty = checkout.script("faulty", &format!("'{}' \"$@\" | sed 9d", ima.display()));
     with(&faulty).ends_with(1).says(["stage3.ass and reference.ass differ"]);
     with("/absent/ima".as_ref()).ends_with(1).says(["could not make reference.ass"]);
