@@ -6,6 +6,8 @@
 //! | `NAME.warn`    | the same for a program that succeeds; with neither, standard error is empty      |
 //! | `NAME.methods` | parsing methods under which it also runs                                         |
 //!
+//! `NAME.beyond-stage1` names the documented limit of stage1 that keeps it from running the program.
+//!
 //! Each runs with and without the optimiser, on both engines, compiles to the same bytes under stages 2 and 3, and behaves
 //! the same when stage1 can compile it. `cargo test --test programs GROUP/NAME` runs one.
 
@@ -50,7 +52,7 @@ impl Case {
         }
         let by_stage3 = face().arg("build").arg(self.program()).run();
         self.compare_with_stage2(&by_stage3);
-        if by_stage3.status == Some(0) {
+        if by_stage3.status == Some(0) && self.beside("beyond-stage1").is_none() {
             self.compare_with_stage1();
         }
     }
