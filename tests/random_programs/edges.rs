@@ -24,7 +24,7 @@ vector v;
 proc elt next = () values[get() - 'a' + 1];
 proc shrink = () if length(v) > 0 then drop(v) end;
 proc elt raise = (rep x) (x := x + 1; x);
-proc elt meddle = (elt n) n > 0 : meddle(n - 1) + 1, (shrink(); g := 5; r[1] := 0; 0);
+proc elt meddle = (elt n) n > 0 : meddle(n - 1) + 1, (shrink(); g := g % 3 + 1; r[1] := r[1] % 4 + 1; 0);
 ",
         VALUES.join(", ")
     );
@@ -106,8 +106,22 @@ impl Writer<'_> {
         }
     }
 
+    /// Reads what an optimiser may believe it knows, and cannot fail.
+    fn probe(&mut self) -> String {
+        let (one, other) = (self.pick(&VARIABLES), self.pick(&VARIABLES));
+        format!("write(g; p; r[1]; s[1]; length(v); length(t); {one} < {other}; {one} <= {other}; {one} = 1)")
+    }
+
     fn block(&mut self, depth: usize) -> String {
-        (0..self.0.between(1, 3)).map(|_| self.statement(depth)).collect::<Vec<_>>().join(";\n")
+        let mut statements = Vec::new();
+        for _ in 0..self.0.between(1, 3) {
+            statements.extend(self.0.percent(50).then(|| self.probe()));
+            statements.push(self.statement(depth));
+        }
+        statements.join(
+            ";
+",
+        )
     }
 
     fn loop_body(&mut self, depth: usize) -> String {
@@ -118,15 +132,17 @@ impl Writer<'_> {
         let inner = depth.saturating_sub(1);
         match self.0.below(if depth == 0 { 10 } else { 22 }) {
             0..=2 => format!("{} := {}", self.pick(&VARIABLES), self.term()),
-            3 | 4 => format!(
+            3 => format!(
                 "write({} {} {}; \" \")",
                 self.term(),
                 self.pick(&["+", "-", "*", "/", "<"]),
                 self.term()
             ),
-            5 | 6 => format!("write({}[{}]; \" \")", self.pick(&["v", "r", "s", "t"]), self.term()),
-            7 => format!("{}[{}] := {}", self.pick(&["v", "r", "s"]), self.term(), self.atom()),
-            8 => self.pick(&["shrink()", "push(v; a)", "resize(v; 1)", "c := pop(v)"]).to_owned(),
+            4 | 5 => format!("write({}[{}]; \" \")", self.pick(&["v", "r", "s", "t"]), self.term()),
+            6 => format!("{}[{}] := {}", self.pick(&["v", "r", "s"]), self.term(), self.atom()),
+            7 | 8 => self
+                .pick(&["shrink()", "push(v; a)", "resize(v; 1)", "c := pop(v)", "c := meddle(1)"])
+                .to_owned(),
             9 => format!("if {} then return end", self.condition()),
             10..=13 => format!("if {} then\n{}\nend", self.condition(), self.block(inner)),
             14..=16 => format!(
