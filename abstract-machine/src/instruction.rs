@@ -39,17 +39,15 @@ macro_rules! opcodes {
                 str::from_utf8(name).unwrap_or_default()
             }
 
+            #[inline]
             pub fn shape(self) -> Shape {
-                match self {
-                    $(Opcode::$opcode => Shape::$shape,)*
-                }
+                [$(Shape::$shape),*][self as usize]
             }
 
             /// The least it costs, before its operand.
+            #[inline]
             pub fn cycles(self) -> u32 {
-                match self {
-                    $(Opcode::$opcode => $cycles,)*
-                }
+                [$($cycles),*][self as usize]
             }
         }
     };

@@ -22,6 +22,8 @@ pub const MARGIN_WORDS: usize = 1024;
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct State {
+    /// For the native engine's own use.
+    pub host: [u64; 16],
     pub registers: [Word; REGISTERS],
     /// SP and LB, as offsets from GB.
     pub sp: i32,
@@ -36,8 +38,6 @@ pub struct State {
     pub input_end: u32,
     pub output_length: u32,
     pub pc: u32,
-    /// For the native engine's own use.
-    pub host: [u64; 16],
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]

@@ -20,7 +20,7 @@ fn random_programs_run_alike() {
         let run = run_everywhere(&program, &options, INPUT, &format!("seed {seed}\n{text}"));
         halted += u64::from(run.result.is_ok_and(|outcome| outcome.status == 0));
     }
-    assert!(halted > seeds(600).end / 2, "only {halted} programs ran to their end");
+    assert!(halted > seeds(600).count() as u64 / 2, "only {halted} programs ran to their end");
 }
 
 #[test]
@@ -41,7 +41,7 @@ fn wild_programs_fail_alike() {
         }
         failed += u64::from(run.result.is_err());
     }
-    assert!(failed > seeds(1500).end / 4, "only {failed} programs failed");
+    assert!(failed > seeds(1500).count() as u64 / 4, "only {failed} programs failed");
 }
 
 #[test]

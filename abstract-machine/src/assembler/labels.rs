@@ -5,7 +5,7 @@ use super::super::program::{Label, Program};
 use super::cursor::{Mistake, shorten};
 use super::opcode_named;
 use super::operands::base_named;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::hash::{Hash, Hasher};
 
 struct Caseless<'a>(&'a str);
@@ -35,13 +35,16 @@ struct Entry<'a> {
     instruction: u32,
 }
 
-#[derive(Default)]
 pub struct Labels<'a> {
     numbers: FxHashMap<Caseless<'a>, u32>,
     entries: Vec<Entry<'a>>,
 }
 
 impl<'a> Labels<'a> {
+    pub fn with_capacity(labels: usize) -> Self {
+        Labels { numbers: FxHashMap::with_capacity_and_hasher(labels, FxBuildHasher), entries: Vec::new() }
+    }
+
     /// The number of the label met at `offset`.
     pub fn number(&mut self, name: &'a str, offset: usize) -> u32 {
         *self.numbers.entry(Caseless(name)).or_insert_with(|| {

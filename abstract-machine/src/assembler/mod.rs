@@ -28,7 +28,7 @@ impl Program {
             cursor: Cursor::new(text),
             program: Program { dialect, ..Program::default() },
             code: Vec::with_capacity((text.len() / 12).min(1 << 20)),
-            labels: Labels::default(),
+            labels: Labels::with_capacity((text.len() / 160).min(1 << 20)),
             annotations: Annotations::default(),
         };
         assembler.program.header.name = assembler.program.keep(name.as_bytes());

@@ -3,6 +3,7 @@
 
 use super::super::instruction::{GB, Instruction, LB, Mode, Opcode, note};
 use super::super::program::Program;
+use bytemuck::Zeroable;
 
 /// Hands the list of operations to another macro: the single ones, then the sequences, longest first.
 /// Only the last of a sequence may jump. Its other instructions keep their own operation, for jumps to them.
@@ -53,7 +54,8 @@ pub(super) use with_operations;
 
 macro_rules! define_kinds {
     ($($single:ident),*; $($fused:ident = $($part:ident)*,)*) => {
-        #[derive(Clone, Copy, PartialEq, Eq)]
+        #[derive(Clone, Copy, PartialEq, Eq, Zeroable)]
+        #[repr(u8)]
         pub enum Kind {
             $($single,)*
             $($fused,)*
@@ -70,7 +72,7 @@ macro_rules! define_kinds {
 }
 with_operations!(define_kinds);
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Zeroable)]
 pub struct Operation {
     pub kind: Kind,
     pub register: u8,
@@ -88,15 +90,15 @@ pub const REGISTER_OPERAND: u8 = 18;
 /// The target of a branch that `step` must take.
 pub const NO_TARGET: i32 = -1;
 
-/// One operation for each instruction.
-pub fn decode(program: &Program) -> Vec<Operation> {
-    let mut operations: Vec<_> =
-        program.code.iter().map(|instruction| operation(program, instruction)).collect();
-    let singles: Vec<_> = operations.iter().map(|operation| operation.kind).collect();
-    for (pc, operation) in operations.iter_mut().enumerate() {
-        operation.kind = fuse(&singles[pc..]);
+/// Gives each of these instructions its operation.
+pub fn decode(program: &Program, code: &[Instruction], operations: &mut [Operation]) {
+    const LONGEST: usize = 4;
+    let mut singles = [Kind::Step; LONGEST];
+    for (instruction, decoded) in code.iter().zip(operations).rev() {
+        let single = operation(program, instruction);
+        singles = [single.kind, singles[0], singles[1], singles[2]];
+        *decoded = Operation { kind: fuse(&singles), ..single };
     }
-    operations
 }
 
 fn operation(program: &Program, instruction: &Instruction) -> Operation {

@@ -14,53 +14,88 @@ use super::memory::{Stack, State};
 use super::program::{Dialect, Program};
 use super::step::comparison_after_move;
 use super::word::{CODE_TAG, STACK_TAG, Word};
+use std::ops::Range;
 
+/// Runs the machine until it stops.
 pub fn run(machine: &mut Machine) -> Stop {
-    let program = machine.program;
-    let operations = decode::decode(program);
-    let counts = machine.options.counts();
-    let cycles: Vec<u32> = program.code.iter().filter(|_| counts).map(|it| program.cycles(it)).collect();
+    let mut interpreter = Interpreter::new(machine);
+    interpreter.decode(machine.program, 0..machine.program.code.len());
     loop {
-        let pc = machine.pc();
-        if operations[pc].kind != Kind::Step {
-            match (counts, program.dialect) {
-                (false, Dialect::Classic) => run_usual::<false, true>(machine, &operations, &cycles),
-                (false, Dialect::Deca) => run_usual::<false, false>(machine, &operations, &cycles),
-                (true, Dialect::Classic) => run_usual::<true, true>(machine, &operations, &cycles),
-                (true, Dialect::Deca) => run_usual::<true, false>(machine, &operations, &cycles),
-            }
-            machine.origin = None;
-        }
+        interpreter.run_usual::<false>(machine);
         if let Err(stop) = machine.step() {
             return stop;
         }
     }
 }
 
-/// Runs until an instruction needs `step`.
-#[inline(never)]
-fn run_usual<const COUNTS: bool, const CLASSIC: bool>(
-    machine: &mut Machine,
-    operations: &[Operation],
-    cycles: &[u32],
-) {
-    let mut core = Core::<COUNTS, CLASSIC> {
-        pc: machine.pc(),
-        comparison: machine.state.comparison,
-        limits: (machine.max_steps, machine.max_cycles),
-        program: machine.program,
-        state: machine.state,
-        stack: machine.stack.reborrow(),
-        input: &machine.buffers.input,
-        operations,
-        cycles,
-    };
-    while core.dispatch().is_some() {}
-    (core.state.pc, core.state.comparison) = (core.pc as u32, core.comparison);
+/// Its tables have a place for each instruction. They start as zeros, which cost nothing until they are used.
+pub struct Interpreter {
+    operations: Vec<Operation>,
+    /// Empty unless cycles are counted.
+    cycles: Vec<u32>,
+    /// How many more jumps to each instruction `take_turn` may make before it hands back.
+    pub allowances: Vec<u8>,
+}
+
+impl Interpreter {
+    pub fn new(machine: &Machine) -> Self {
+        let length = machine.program.code.len();
+        let cycles = vec![0; if machine.options.counts() { length } else { 0 }];
+        Interpreter { operations: bytemuck::zeroed_vec(length), cycles, allowances: vec![0; length] }
+    }
+
+    /// Instructions that have not been decoded are left to `step`.
+    pub fn decode(&mut self, program: &Program, range: Range<usize>) {
+        decode::decode(program, &program.code[range.clone()], &mut self.operations[range.clone()]);
+        for (cycles, pc) in self.cycles.iter_mut().skip(range.start).zip(range) {
+            *cycles = program.cycles(&program.code[pc]);
+        }
+    }
+
+    /// Runs at least one instruction, and on until a jump is not allowed or `step` has been needed.
+    #[cfg_attr(not(all(target_arch = "x86_64", unix)), allow(dead_code))]
+    pub fn take_turn(&mut self, machine: &mut Machine) -> Result<(), Stop> {
+        if self.run_usual::<true>(machine) { machine.step() } else { Ok(()) }
+    }
+
+    /// Says whether it ended at an instruction that needs `step`.
+    #[inline]
+    fn run_usual<const TURNS: bool>(&mut self, machine: &mut Machine) -> bool {
+        if self.operations[machine.pc()].kind == Kind::Step {
+            return true;
+        }
+        machine.origin = None;
+        if self.cycles.is_empty() {
+            self.run_core::<false, TURNS>(machine)
+        } else {
+            self.run_core::<true, TURNS>(machine)
+        }
+    }
+
+    #[inline(never)]
+    fn run_core<const COUNTS: bool, const TURNS: bool>(&mut self, machine: &mut Machine) -> bool {
+        let mut core = Core::<COUNTS, TURNS> {
+            pc: machine.pc(),
+            comparison: machine.state.comparison,
+            dialect: machine.program.dialect,
+            limits: (machine.max_steps, machine.max_cycles),
+            program: machine.program,
+            state: machine.state,
+            stack: machine.stack.reborrow(),
+            input: &machine.buffers.input,
+            operations: &self.operations,
+            cycles: &self.cycles,
+            allowances: &mut self.allowances,
+            turn_is_over: false,
+        };
+        while core.dispatch().is_some() {}
+        (core.state.pc, core.state.comparison) = (core.pc as u32, core.comparison);
+        !core.turn_is_over
+    }
 }
 
 /// The parts of the machine that operations use, held where the compiler can keep them in registers.
-struct Core<'a, const COUNTS: bool, const CLASSIC: bool> {
+struct Core<'a, const COUNTS: bool, const TURNS: bool> {
     pc: usize,
     comparison: i32,
     state: &'a mut State,
@@ -71,6 +106,9 @@ struct Core<'a, const COUNTS: bool, const CLASSIC: bool> {
     cycles: &'a [u32],
     /// The most steps and cycles.
     limits: (u64, u64),
+    dialect: Dialect,
+    allowances: &'a mut [u8],
+    turn_is_over: bool,
 }
 
 macro_rules! define_dispatch {
@@ -88,9 +126,7 @@ macro_rules! define_dispatch {
     };
 }
 
-impl<const COUNTS: bool, const CLASSIC: bool> Core<'_, COUNTS, CLASSIC> {
-    const DIALECT: Dialect = if CLASSIC { Dialect::Classic } else { Dialect::Deca };
-
+impl<const COUNTS: bool, const TURNS: bool> Core<'_, COUNTS, TURNS> {
     with_operations!(define_dispatch);
 
     /// Runs the current instruction, which is of the single kind numbered `KIND`.
@@ -101,7 +137,7 @@ impl<const COUNTS: bool, const CLASSIC: bool> Core<'_, COUNTS, CLASSIC> {
         }
         let operation = self.operations.get(self.pc)?;
         let (register, value) = (operation.register, i64::from(operation.value));
-        let mut next = self.pc + 1;
+        let mut jump = None;
         match const { Self::SINGLES[KIND as usize] } {
             Kind::LoadInteger => self.load(register, Word::integer(operation.value)),
             Kind::LoadRegister => self.load(register, self.register(operation.base)),
@@ -144,19 +180,19 @@ impl<const COUNTS: bool, const CLASSIC: bool> Core<'_, COUNTS, CLASSIC> {
             Kind::CompareRegister => self.compare(register, self.integer(operation.base)?)?,
             Kind::Compare => self.compare(register, self.integer_operand(operation)?)?,
             Kind::Branch if Relation(operation.base).holds(self.comparison) => {
-                next = target(operation)?;
+                jump = Some(target(operation)?);
                 self.state.cycles += u64::from(COUNTS);
             }
             Kind::Branch => {}
             Kind::NoOverflow if self.state.overflow == 0 => {}
-            Kind::Jump => next = target(operation)?,
+            Kind::Jump => jump = Some(target(operation)?),
             Kind::JumpIndirect => {
-                next = payload(self.operand(operation)?, CODE_TAG)? as usize;
-                self.program.code.get(next).filter(|it| !it.reports_origin())?;
+                jump = Some(payload(self.operand(operation)?, CODE_TAG)? as usize);
+                self.program.code.get(jump?).filter(|it| !it.reports_origin())?;
             }
-            Kind::Call => next = self.call(operation)?,
+            Kind::Call => jump = Some(self.call(operation)?),
             Kind::Return => {
-                next = payload(self.stack.read(self.lb() - 1)?, CODE_TAG)? as usize;
+                jump = Some(payload(self.stack.read(self.lb() - 1)?, CODE_TAG)? as usize);
                 let saved = payload(self.stack.read(self.lb())?, STACK_TAG)?;
                 (self.state.sp, self.state.lb) = (self.state.lb - 2, saved);
             }
@@ -174,7 +210,12 @@ impl<const COUNTS: bool, const CLASSIC: bool> Core<'_, COUNTS, CLASSIC> {
             self.state.steps += 1;
             self.state.cycles += u64::from(self.cycles[self.pc]);
         }
-        self.pc = next;
+        self.pc = jump.unwrap_or(self.pc + 1);
+        if TURNS && jump.is_some() {
+            let allowance = &mut self.allowances[self.pc];
+            self.turn_is_over = *allowance == 0;
+            *allowance = allowance.checked_sub(1)?;
+        }
         Some(())
     }
 
@@ -245,16 +286,22 @@ impl<const COUNTS: bool, const CLASSIC: bool> Core<'_, COUNTS, CLASSIC> {
     #[inline(always)]
     fn moved(&mut self, word: Word) {
         let comparison =
-            if word.is_integer() { Some(word.payload()) } else { moved_rarely(word, Self::DIALECT) };
+            if word.is_integer() { Some(word.payload()) } else { moved_rarely(word, self.dialect) };
         self.comparison = comparison.unwrap_or(self.comparison);
-        if CLASSIC {
+        self.clear_classic_overflow();
+    }
+
+    #[inline(always)]
+    fn clear_classic_overflow(&mut self) {
+        if self.state.overflow != 0 && self.dialect == Dialect::Classic {
+            std::hint::cold_path();
             self.state.overflow = 0;
         }
     }
 
     #[inline(always)]
     fn result(&mut self, register: u8, exact: i64) -> Option<()> {
-        self.comparison = Self::DIALECT.integer(exact)?;
+        self.comparison = self.dialect.integer(exact)?;
         self.set(register, Word::integer(self.comparison));
         self.state.overflow = 0;
         Some(())
@@ -263,9 +310,7 @@ impl<const COUNTS: bool, const CLASSIC: bool> Core<'_, COUNTS, CLASSIC> {
     #[inline(always)]
     fn compare(&mut self, register: u8, right: i64) -> Option<()> {
         self.comparison = self.integer(register)?.cmp(&right) as i32;
-        if CLASSIC {
-            self.state.overflow = 0;
-        }
+        self.clear_classic_overflow();
         Some(())
     }
 

@@ -6,8 +6,10 @@ use super::super::instruction::{GB, Instruction, LB, Mode, SP};
 use super::super::memory::{MARGIN_WORDS, SIGN};
 use super::super::program::Dialect;
 use super::super::word::{HEAP_FIELD_BITS, HEAP_PREFIX, PREFIX_SHIFT, STACK_TAG, Word};
+use super::bounds::Bounds;
 use super::emitter::{Aside, Emitter};
 use super::exit::Term;
+use super::plan::Choice;
 use super::routines::{HOST_LB, HOST_SP, RAX, RDX, Slot, register_offset};
 use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi, dynasm};
 
@@ -61,12 +63,21 @@ impl Emitter<'_> {
         }
     }
 
+    pub fn bounds_of(&self, term: Term) -> Bounds {
+        match term {
+            Term::Constant(value) => Bounds::new(value, value),
+            Term::Register(register) => self.bounds[usize::from(register)],
+            Term::Scratch => Bounds::ANY,
+        }
+    }
+
     /// The host register in which to build a machine register's next value, before `assign`.
     pub fn destination(&self, register: u8) -> u8 {
         self.context.homes[usize::from(register)].unwrap_or(RAX)
     }
 
     pub fn assign(&mut self, register: u8, host: u8) {
+        self.bounds[usize::from(register)] = Bounds::ANY;
         match self.context.homes[usize::from(register)] {
             Some(home) if home == host => {}
             Some(home) => dynasm!(self.ops; mov Rq(home), Rq(host)),
@@ -80,7 +91,7 @@ impl Emitter<'_> {
         }
         let exit = self.exit();
         match self.context.homes[usize::from(register)] {
-            Some(home) => dynasm!(self.ops; cmp Rq(home), [rbx + Slot::Undefined.offset()]; jae =>exit),
+            Some(home) => dynasm!(self.ops; cmp Rq(home), [BYTE rbx + Slot::Undefined.near()]; jae =>exit),
             None => dynasm!(self.ops; cmp DWORD [rbx + register_offset(register) + 4], 0; jne =>exit),
         }
         self.known.set_integer(register);
@@ -100,7 +111,7 @@ impl Emitter<'_> {
     pub fn require_room(&mut self, words: i32) {
         if words > self.room {
             let exit = self.exit();
-            self.compare_with(HOST_SP, self.stack_words() - words);
+            self.compare_with(HOST_SP, (self.stack_words() - words).saturating_sub(self.owed.sp));
             dynasm!(self.ops; jg =>exit);
             self.room = words;
         }
@@ -112,7 +123,7 @@ impl Emitter<'_> {
         match base {
             GB => dynasm!(self.ops; xor eax, eax),
             LB => dynasm!(self.ops; mov eax, Rd(HOST_LB)),
-            SP => dynasm!(self.ops; mov eax, Rd(HOST_SP)),
+            SP => dynasm!(self.ops; lea eax, [Rq(HOST_SP) + self.owed.sp]),
             _ => {
                 let host = self.in_host(base, RDX);
                 if !self.known.is_stack_address(base) {
@@ -130,15 +141,17 @@ impl Emitter<'_> {
 
     /// Checks a stack operand and finds its cell.
     pub fn locate(&mut self, instruction: &Instruction, access: Access) -> Cell {
-        let Instruction { mode, base, index, .. } = *instruction;
         let (offset, size) = (instruction.number(), self.stack_words());
-        match (mode, base) {
+        if let Some(valid) = self.valid_indices(instruction, self.choice, access) {
+            return self.locate_by_index(instruction.index, offset, valid, access);
+        }
+        match (instruction.mode, instruction.base) {
             (Mode::Indirect, GB) if (1..=size).contains(&offset) => return Cell { index: None, offset },
-            (Mode::Indirect, LB | SP) if (-size..=size).contains(&offset) => {
-                return self.locate_in_frame(if base == LB { HOST_LB } else { HOST_SP }, offset, access);
+            (Mode::Indirect, LB) if (-size..=size).contains(&offset) => {
+                return self.locate_in_frame(HOST_LB, offset, access);
             }
-            (Mode::Indexed, GB) if (0..=size).contains(&offset) && !self.choice.negative_index => {
-                return self.locate_by_index(index, offset, access);
+            (Mode::Indirect, SP) if (-size..=size).contains(&offset) => {
+                return self.locate_in_frame(HOST_SP, offset + self.owed.sp, access);
             }
             _ => {}
         }
@@ -170,15 +183,37 @@ impl Emitter<'_> {
         Cell { index: Some(base), offset }
     }
 
-    /// One unsigned comparison of the whole word checks the index's type and both its bounds.
-    fn locate_by_index(&mut self, index: u8, offset: i32, access: Access) -> Cell {
-        let (host, exit, size) = (self.in_host(index, RAX), self.exit(), self.stack_words());
-        self.known.set_integer(index);
-        if offset == 0 && access == Access::Write {
-            dynasm!(self.ops; lea rax, [Rq(host) - 1]; cmp rax, size; jae =>exit);
-            return Cell { index: Some(RAX), offset: 1 };
+    /// For `d(GB,Rm)` with Rm taken not to be negative, the least and the greatest Rm that may be used.
+    pub fn valid_indices(
+        &self,
+        instruction: &Instruction,
+        choice: Choice,
+        access: Access,
+    ) -> Option<(i32, i32)> {
+        let (offset, size) = (instruction.number(), self.stack_words());
+        let is_simple = (instruction.mode, instruction.base) == (Mode::Indexed, GB) && !choice.negative_index;
+        (is_simple && (0..size).contains(&offset))
+            .then(|| (i32::from(offset == 0 && access == Access::Write), size - offset))
+    }
+
+    /// One unsigned comparison of the whole word checks an index's type and both its bounds. It uses rdx.
+    pub fn require_index(&mut self, host: u8, (least, most): (i32, i32), exit: DynamicLabel) {
+        if least == 0 {
+            dynasm!(self.ops; cmp Rq(host), most; ja =>exit);
+        } else {
+            dynasm!(self.ops; lea rdx, [Rq(host) - least]; cmp rdx, most - least; ja =>exit);
         }
-        dynasm!(self.ops; cmp Rq(host), size - offset; ja =>exit);
+    }
+
+    fn locate_by_index(&mut self, index: u8, offset: i32, valid: (i32, i32), access: Access) -> Cell {
+        let (host, bounds) = (self.in_host(index, RAX), self.bounds[usize::from(index)]);
+        let margin = if access == Access::Read { MARGIN_WORDS as i32 } else { 0 };
+        if !(self.known.is_integer(index) && bounds.within(Bounds::new(valid.0, valid.1 + margin))) {
+            let exit = self.exit();
+            self.require_index(host, valid, exit);
+            self.known.set_integer(index);
+            self.bounds[usize::from(index)] = bounds.and(Bounds::new(valid.0, valid.1));
+        }
         Cell { index: Some(host), offset }
     }
 
@@ -258,15 +293,15 @@ impl Emitter<'_> {
         }
     }
 
-    pub fn load_box(&mut self, cell: Cell, exit: DynamicLabel, back: DynamicLabel) {
+    pub fn load_box(&mut self, cell: Cell, host: u8, exit: DynamicLabel, back: DynamicLabel) {
         self.word_index(cell);
         let (size, boxes) = (self.stack_words(), self.box_offset(1));
         dynasm!(self.ops
             ; cmp eax, size
             ; jae =>exit
-            ; mov rdx, [rbx + rax * 8 + boxes]
-            ; test rdx, rdx
-            ; cmovz rdx, [rbx + Slot::Undefined.offset()]
+            ; mov Rq(host), [rbx + rax * 8 + boxes]
+            ; test Rq(host), Rq(host)
+            ; cmovz Rq(host), [BYTE rbx + Slot::Undefined.near()]
             ; jmp =>back
         );
     }
@@ -280,12 +315,12 @@ impl Emitter<'_> {
         );
     }
 
-    /// Loads a stack word of any type in rdx.
-    pub fn read_word(&mut self, cell: Cell) {
+    /// Loads a stack word of any type.
+    pub fn read_word(&mut self, cell: Cell, host: u8) {
         let (exit, back) = (self.exit(), self.ops.new_dynamic_label());
-        let boxed = self.aside(Aside::LoadBox { cell, exit, back });
+        let boxed = self.aside(Aside::LoadBox { cell, host, exit, back });
         self.read_cell(cell, boxed);
-        dynasm!(self.ops; xor edx, SIGN as i32; =>back);
+        dynasm!(self.ops; lea Rd(host), [rdx + SIGN as i32]; =>back);
     }
 
     /// Stores a machine register of any type.
@@ -294,7 +329,7 @@ impl Emitter<'_> {
         let boxed = |emitter: &mut Self| emitter.aside(Aside::StoreBox { cell, word, back });
         if !self.known.is_integer(register) {
             let boxed = boxed(self);
-            dynasm!(self.ops; cmp Rq(word), [rbx + Slot::Undefined.offset()]; jae =>boxed);
+            dynasm!(self.ops; cmp Rq(word), [BYTE rbx + Slot::Undefined.near()]; jae =>boxed);
         }
         self.write_cell(cell, word, boxed);
         dynasm!(self.ops; =>back);
@@ -306,12 +341,12 @@ impl Emitter<'_> {
             Mode::Register => return self.in_host(instruction.base, RDX),
             Mode::Indirect | Mode::Indexed if self.choice.in_heap => {
                 self.locate_in_heap(instruction);
-                dynasm!(self.ops; mov rdx, [rax]; xor rdx, [rbx + Slot::Undefined.offset()]);
+                dynasm!(self.ops; mov rdx, [rax]; xor rdx, [BYTE rbx + Slot::Undefined.near()]);
                 return RDX;
             }
             Mode::Indirect | Mode::Indexed => {
                 let cell = self.locate(instruction, Access::Read);
-                self.read_word(cell);
+                self.read_word(cell, RDX);
                 return RDX;
             }
             Mode::Integer => Word::integer(instruction.number()),
@@ -345,7 +380,7 @@ impl Emitter<'_> {
         if self.choice.in_heap {
             self.word_operand(instruction);
             dynasm!(self.ops
-                ; cmp rdx, [rbx + Slot::Undefined.offset()]
+                ; cmp rdx, [BYTE rbx + Slot::Undefined.near()]
                 ; jae =>exit
                 ; mov Rd(host), edx
             );

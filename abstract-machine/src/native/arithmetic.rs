@@ -1,12 +1,16 @@
 //! Native code for arithmetic, comparisons and conversions. Whatever would set OV takes the exit.
 
+use super::super::flow;
 use super::super::instruction::{INTEGER_DIV_EXTRA_CYCLES, Instruction, Opcode};
+use super::super::memory::SIGN;
 use super::super::program::Dialect;
 use super::super::word::{HEAP_PREFIX, NULL_TAG, PREFIX_SHIFT, STACK_TAG};
+use super::access::Access;
+use super::bounds::Bounds;
 use super::emitter::Emitter;
-use super::exit::Term;
+use super::exit::{Term, Undo};
 use super::routines::{RAX, RDX, Slot};
-use dynasmrt::{DynasmApi, DynasmLabelApi, dynasm};
+use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi, dynasm};
 
 impl Emitter<'_> {
     pub fn add_constant(&mut self, host: u8, amount: i32) {
@@ -17,65 +21,88 @@ impl Emitter<'_> {
         }
     }
 
-    /// ADD, SUB, MUL, OPP, SHL and SHR.
+    /// MUL, OPP, SHL and SHR.
     pub fn integer_operation(&mut self, instruction: &Instruction) {
-        use Opcode::*;
         let Instruction { opcode, register, .. } = *instruction;
-        if opcode != Opp {
+        if opcode != Opcode::Opp {
             self.require_integer(register);
         }
         let operand = match opcode {
-            Shl => Term::Constant(2),
-            Shr => return self.divide_by_constant(Quo, register, 2),
+            Opcode::Shl => Term::Constant(2),
+            Opcode::Shr => return self.divide_by_constant(Opcode::Quo, register, 2),
             _ => self.integer_operand(instruction),
         };
-        match (opcode, operand) {
-            (Add, Term::Constant(amount)) => return self.add_to_register(register, amount),
-            (Sub, Term::Constant(amount)) if amount != i32::MIN => {
-                return self.add_to_register(register, -amount);
-            }
-            (Mul | Shl, Term::Constant(factor)) => {
-                let left = self.in_host(register, RAX);
-                dynasm!(self.ops; imul eax, Rd(left), factor);
-            }
-            _ => {
-                let right = self.term_in_host(operand, RDX);
-                let left = self.term_in_host(
-                    if opcode == Opp { Term::Constant(0) } else { Term::Register(register) },
-                    RAX,
-                );
-                if left != RAX {
-                    dynasm!(self.ops; mov eax, Rd(left));
-                }
-                match opcode {
-                    Add => dynasm!(self.ops; add eax, Rd(right)),
-                    Mul => dynasm!(self.ops; imul eax, Rd(right)),
-                    _ => dynasm!(self.ops; sub eax, Rd(right)),
-                }
-            }
+        if opcode == Opcode::Opp {
+            let host = self.term_in_host(operand, RDX);
+            dynasm!(self.ops; mov eax, Rd(host); neg eax);
+        } else if let Term::Constant(factor) = operand {
+            let left = self.in_host(register, RAX);
+            dynasm!(self.ops; imul eax, Rd(left), factor);
+        } else {
+            let (left, right) = (self.in_host(register, RAX), self.term_in_host(operand, RDX));
+            dynasm!(self.ops; mov eax, Rd(left); imul eax, Rd(right));
         }
         let exit = self.exit();
-        dynasm!(self.ops; jo =>exit);
-        if self.dialect() == Dialect::Classic {
-            dynasm!(self.ops; cmp eax, i32::MIN; je =>exit);
-        }
+        self.require_in_range(RAX, Bounds { least: i64::MIN, most: i64::MAX }, exit);
         self.integer_result(register, RAX);
     }
 
-    /// Checking the range first leaves nothing to undo, and covers the classic dialect's narrower one.
-    fn add_to_register(&mut self, register: u8, amount: i32) {
-        let host = self.in_host(register, RAX);
-        if amount != 0 {
-            let exit = self.exit();
-            if amount > 0 {
-                dynasm!(self.ops; cmp Rd(host), i32::MAX - amount; jg =>exit);
-            } else {
-                let least = self.dialect().least_integer() - amount;
-                dynasm!(self.ops; cmp Rd(host), least; jl =>exit);
+    /// Checks the result that the host has just made, whose exact value is within `exact`.
+    fn require_in_range(&mut self, host: u8, exact: Bounds, exit: DynamicLabel) {
+        if !exact.within(Bounds::ANY) {
+            dynasm!(self.ops; jo =>exit);
+        }
+        if self.dialect() == Dialect::Classic && exact.least <= i32::MIN.into() {
+            dynasm!(self.ops; cmp Rd(host), i32::MIN; je =>exit);
+        }
+    }
+
+    pub fn add_or_subtract(&mut self, instruction: &Instruction) {
+        let (register, subtracted) = (instruction.register, instruction.opcode == Opcode::Sub);
+        self.require_integer(register);
+        let term = self.integer_operand(instruction);
+        let integers = Bounds::new(self.dialect().least_integer(), i32::MAX);
+        let change = self.bounds_of(term).and(integers);
+        let change = if subtracted { change.negated() } else { change };
+        let mut exact = self.bounds[usize::from(register)].and(integers).plus(change);
+
+        let mut host = self.in_host(register, RAX);
+        if term == Term::Register(register) {
+            dynasm!(self.ops; mov eax, Rd(host));
+            host = RAX;
+        }
+        match term {
+            Term::Constant(amount) if subtracted => dynasm!(self.ops; sub Rd(host), amount),
+
+            Term::Constant(amount) => self.add_constant(host, amount),
+            _ => match self.term_in_host(term, RDX) {
+                right if subtracted => dynasm!(self.ops; sub Rd(host), Rd(right)),
+                right => dynasm!(self.ops; add Rd(host), Rd(right)),
+            },
+        }
+        if !exact.within(integers) {
+            let exit = self.new_exit((host != RAX).then_some(Undo { register, term, subtracted }));
+            // An increase that overflows gives a negative number, so checking it as an index is enough.
+            match self.coming_indices(register).filter(|_| change.least >= 0 && term != Term::Scratch) {
+                Some(valid) => {
+                    self.require_index(host, valid, exit);
+                    exact = exact.and(Bounds::new(valid.0, valid.1));
+                }
+                None => self.require_in_range(host, exact, exit),
             }
         }
-        self.add_constant(host, amount);
-        self.integer_result(register, host);
+        self.bounded_result(register, host, exact);
+    }
+
+    /// The values that the next instruction takes for `register`, if it uses it as an index.
+    fn coming_indices(&self, register: u8) -> Option<(i32, i32)> {
+        let (next, choice) = self.sequel().filter(|(next, _)| next.index == register)?;
+        let access = match next.opcode {
+            Opcode::Lea | Opcode::Pea => return None,
+            Opcode::Store => Access::Write,
+            _ => Access::Read,
+        };
+        self.valid_indices(next, choice, access)
     }
 
     /// DIV, MOD, QUO and REM.
@@ -156,8 +183,38 @@ impl Emitter<'_> {
     /// The host compares only when something tests the result, right before it.
     pub fn compare_integers(&mut self, instruction: &Instruction) {
         self.require_integer(instruction.register);
+        if self.is_upper_bound_check(instruction) {
+            return self.check_upper_bound(instruction);
+        }
         let right = self.integer_operand(instruction);
         self.owe_comparison(Term::Register(instruction.register), right);
+    }
+
+    /// Whether a CMP with a stack word serves only a BGT to a fault.
+    fn is_upper_bound_check(&self, instruction: &Instruction) -> bool {
+        let faults = |target: usize| self.context.program.code[target].reports_origin();
+        instruction.has_address()
+            && !self.choice.in_heap
+            && self.dialect() == Dialect::Classic
+            && self
+                .sequel()
+                .is_some_and(|(next, _)| next.opcode == Opcode::Bgt && next.target().is_some_and(faults))
+            && self.flow(self.pc + 2) & flow::COMPARISON_LIVE == 0
+    }
+
+    /// Cells keep the order of integers, and every classic integer is above the zero cell. So comparing
+    /// cells checks the word's type too, and the BGT that follows is known not to be taken.
+    fn check_upper_bound(&mut self, instruction: &Instruction) {
+        let cell = self.locate(instruction, Access::Read);
+        let (host, offset, exit) =
+            (self.in_host(instruction.register, RDX), self.cell_offset(cell.offset), self.exit());
+        dynasm!(self.ops; lea edx, [Rq(host) + SIGN as i32]);
+        match cell.index {
+            Some(index) => dynasm!(self.ops; cmp edx, [rbx + Rq(index) * 4 + offset]),
+            None => dynasm!(self.ops; cmp edx, [rbx + offset]),
+        }
+        dynasm!(self.ops; ja =>exit);
+        self.owe_comparison(Term::Constant(0), Term::Constant(0));
     }
 
     pub fn compare_addresses(&mut self, instruction: &Instruction) {

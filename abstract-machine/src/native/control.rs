@@ -1,16 +1,24 @@
 //! Native code for conditions, jumps, calls and returns.
 //!
-//! Another region is reached through the entry table, with the instruction's index in eax in case it is
-//! not compiled. A jump to an instruction that reports its origin is left to `step`.
+//! Code that may not be there yet is reached through the entry table, with the instruction's index in eax.
+//! A jump to an instruction that reports its origin is left to `step`.
 
 use super::super::flow;
 use super::super::instruction::{Instruction, Opcode, Relation};
 use super::super::word::{CODE_TAG, STACK_TAG, STACK_TAG_BIT, Word};
 use super::access::{Access, Cell};
-use super::emitter::{Aside, Emitter};
+use super::emitter::{Aside, Emitter, Placement};
 use super::exit::{Owed, Term};
 use super::routines::{CYCLES, OVERFLOW, RAX, RDX, Slot};
 use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi, dynasm};
+
+/// The code of a host jump or call from one address of the arena to another.
+pub fn direct_transfer(from: u64, to: u64, is_call: bool) -> [u8; 5] {
+    const CALL: u8 = 0xe8;
+    const JUMP: u8 = 0xe9;
+    let [a, b, c, d] = (to.wrapping_sub(from + 5) as u32).to_le_bytes();
+    [if is_call { CALL } else { JUMP }, a, b, c, d]
+}
 
 impl Emitter<'_> {
     /// Sets the host's flags for a branch or Scc, and gives the relation to test; none if it cannot hold.
@@ -60,38 +68,58 @@ impl Emitter<'_> {
     pub fn branch(&mut self, instruction: &Instruction) {
         let (opcode, target) = (instruction.opcode, instruction.value.index());
         let cycles = self.context.program.cycles(instruction) as i32;
-        if opcode == Opcode::Bov && self.owed.no_overflow {
-            return self.charge(cycles, 1);
-        }
-        if self.context.program.code[target].reports_origin() {
+        let compared = opcode.relation().zip(self.owed.comparison);
+        let never_taken = match compared {
+            Some((relation, (left, right))) => !self.bounds_of(left).may_be(relation, self.bounds_of(right)),
+            None => opcode == Opcode::Bov && self.owed.no_overflow,
+        };
+        if never_taken {
+            self.charge(cycles, 1);
+        } else if self.context.program.code[target].reports_origin() {
             let exit = self.exit();
             self.jump_if(opcode, exit);
-            return self.charge(cycles, 1);
+            self.charge(cycles, 1);
+        } else {
+            // The extra cycle of a taken branch is paid in advance, and refunded on falling through.
+            self.charge(cycles + 1, 1);
+            self.pay_before(target);
+            let label = if self.region.contains(&target) {
+                self.label(target)
+            } else {
+                self.aside(Aside::Jump(target))
+            };
+            self.jump_if(opcode, label);
+            self.charge(-1, 0);
         }
-        // The extra cycle of a taken branch is paid in advance, and refunded on falling through.
-        self.charge(cycles + 1, 1);
-        self.pay_before(target);
-        let label =
-            if self.region.contains(&target) { self.label(target) } else { self.aside(Aside::Jump(target)) };
-        self.jump_if(opcode, label);
-        self.charge(-1, 0);
+        if let Some((relation, (left @ Term::Register(register), right))) = compared {
+            self.bounds[usize::from(register)] = self.bounds_of(left).unless(relation, self.bounds_of(right));
+        }
     }
 
-    /// The offset from rbx of an instruction's place in the entry table.
-    fn link(&mut self, target: usize) -> i32 {
+    /// Jumps to an instruction, or calls it.
+    fn transfer(&mut self, target: usize, is_call: bool) {
+        if self.region.contains(&target) {
+            let label = self.label(target);
+            return if is_call { dynasm!(self.ops; call =>label) } else { dynasm!(self.ops; jmp =>label) };
+        }
+        let Placement { start, not_compiled, entries } = self.placement;
+        // Only the start of a region is sent on to new code when the region is compiled again.
+        if self.flow(target) & flow::REGION_START != 0 && ![0, not_compiled].contains(&entries[target]) {
+            let bytes = direct_transfer(start + self.ops.offset().0 as u64, entries[target], is_call);
+            return self.ops.extend(bytes);
+        }
+        let entry = (self.context.layout.entries + 8 * target as isize) as i32;
         self.links.push(target);
         dynasm!(self.ops; mov eax, target as i32);
-        (self.context.layout.entries + 8 * target as isize) as i32
+        if is_call {
+            dynasm!(self.ops; call QWORD [rbx + entry])
+        } else {
+            dynasm!(self.ops; jmp QWORD [rbx + entry])
+        }
     }
 
     pub fn go_to(&mut self, target: usize) {
-        if self.region.contains(&target) {
-            let label = self.label(target);
-            dynasm!(self.ops; jmp =>label);
-        } else {
-            let entry = self.link(target);
-            dynasm!(self.ops; jmp QWORD [rbx + entry]);
-        }
+        self.transfer(target, false);
     }
 
     pub fn fall_into_next_region(&mut self) {
@@ -146,6 +174,7 @@ impl Emitter<'_> {
     }
 
     pub fn jump(&mut self, instruction: &Instruction) {
+        self.pay_sp();
         self.check_destination(instruction);
         self.end_block(instruction);
         match instruction.target() {
@@ -158,10 +187,11 @@ impl Emitter<'_> {
     pub fn call(&mut self, instruction: &Instruction) {
         self.check_destination(instruction);
         self.require_room(2);
-        let (exit, back) = (self.exit(), self.pc as i32 + 1);
-        let (cells, back_box, lb_box) = (self.cell_offset(1), self.box_offset(1), self.box_offset(2));
+        let (exit, back, top) = (self.exit(), self.pc as i32 + 1, self.owed.sp);
+        let (cells, back_box, lb_box) =
+            (self.cell_offset(top + 1), self.box_offset(top + 1), self.box_offset(top + 2));
         dynasm!(self.ops
-            ; cmp rsp, [rbx + Slot::StackLimit.offset()]
+            ; cmp rsp, [BYTE rbx + Slot::StackLimit.near()]
             ; jb =>exit
             ; mov QWORD [rbx + r14 * 4 + cells], 0
         );
@@ -171,20 +201,13 @@ impl Emitter<'_> {
             ; mov [rbx + r14 * 8 + lb_box], r15
             ; mov r15, QWORD Word::code(back as u32).0 as i64
             ; mov [rbx + r14 * 8 + back_box], r15
-            ; add r14d, 2
+            ; add r14d, BYTE (top + 2) as i8
             ; mov r15d, r14d
         );
         self.end_block(instruction);
         match instruction.target() {
             Some(target) if self.context.program.code[target].reports_origin() => {}
-            Some(target) if self.region.contains(&target) => {
-                let label = self.label(target);
-                dynasm!(self.ops; call =>label);
-            }
-            Some(target) => {
-                let entry = self.link(target);
-                dynasm!(self.ops; call QWORD [rbx + entry]);
-            }
+            Some(target) => self.transfer(target, true),
             None => dynasm!(self.ops; call rdx),
         }
         dynasm!(self.ops; cmp eax, back; jne =>self.dispatch);

@@ -1,15 +1,16 @@
 //! Compiles one region: the walk over its instructions, exits, and what is owed to the state.
 //!
-//! The code for an instruction makes all its checks before it changes anything (see `exit`).
+//! The code for an instruction makes its checks before any change that its exit could not undo.
 
 use super::super::flow;
-use super::super::instruction::{INTEGER_DIV_EXTRA_CYCLES, Instruction, Opcode};
+use super::super::instruction::{INTEGER_DIV_EXTRA_CYCLES, Instruction, Opcode, REGISTERS};
 use super::super::memory::Layout;
 use super::super::program::{Dialect, Program};
 use super::access::Cell;
-use super::exit::{Exit, Owed, Term};
+use super::bounds::Bounds;
+use super::exit::{Exit, Owed, Term, Undo};
 use super::plan::{Choice, Known, Plan, Setting, Strategy};
-use super::routines::{Assembler, COMPARISON, CYCLES, Homes, OVERFLOW, RAX, RDX, STEPS, Slot};
+use super::routines::{Assembler, COMPARISON, CYCLES, HOST_SP, Homes, OVERFLOW, RAX, RDX, STEPS, Slot};
 use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi, dynasm};
 use std::ops::Range;
 
@@ -22,6 +23,16 @@ pub struct Context<'a> {
     pub counts: bool,
     pub limits_steps: bool,
     pub limits_cycles: bool,
+}
+
+/// Where code is, as host addresses.
+#[derive(Clone, Copy)]
+pub struct Placement<'a> {
+    /// Of the region being compiled.
+    pub start: u64,
+    /// Of the routine that stands for missing code.
+    pub not_compiled: u64,
+    pub entries: &'a [u64],
 }
 
 /// A place where a region can be entered if the registers have the `known` types.
@@ -42,7 +53,7 @@ pub struct Compiled {
 pub enum Aside {
     Exit(u32),
     Jump(usize),
-    LoadBox { cell: Cell, exit: DynamicLabel, back: DynamicLabel },
+    LoadBox { cell: Cell, host: u8, exit: DynamicLabel, back: DynamicLabel },
     StoreBox { cell: Cell, word: u8, back: DynamicLabel },
 }
 
@@ -52,11 +63,14 @@ pub struct Emitter<'a> {
     pub region: Range<usize>,
     pub pc: usize,
     pub choice: Choice,
+    choices: &'a [Choice],
     pub known: Known,
+    pub bounds: [Bounds; REGISTERS],
     pub owed: Owed,
     /// So many words are known to be free above SP.
     pub room: i32,
     pub links: Vec<usize>,
+    pub placement: Placement<'a>,
     pub dispatch: DynamicLabel,
     labels: Vec<Option<DynamicLabel>>,
     exits: &'a mut Vec<Exit>,
@@ -66,9 +80,15 @@ pub struct Emitter<'a> {
 }
 
 /// Compiles the region that starts at `start` and is as long as `seen`. Its exits are added to `exits`.
-pub fn compile(context: &Context, start: usize, seen: &[u8], exits: &mut Vec<Exit>) -> Option<Compiled> {
+pub fn compile(
+    context: &Context,
+    start: usize,
+    seen: &[u8],
+    placement: Placement,
+    exits: &mut Vec<Exit>,
+) -> Option<Compiled> {
     let (code, length) = (&*context.program.code, seen.len());
-    let plan = Plan::new(code, start, seen, context.setting);
+    let plan = Plan::new(context.program, start, seen, context.setting);
     let mut ops = Assembler::new_with_capacity(0, 48 * length, 0, 0, 2 * length, 0, 2 * length);
     let mut emitter = Emitter {
         dispatch: ops.new_dynamic_label(),
@@ -77,10 +97,13 @@ pub fn compile(context: &Context, start: usize, seen: &[u8], exits: &mut Vec<Exi
         region: start..start + length,
         pc: start,
         choice: plan.choices[0],
+        choices: &plan.choices,
         known: Known::default(),
+        bounds: [Bounds::ANY; REGISTERS],
         owed: Owed::default(),
         room: 0,
         links: Vec::new(),
+        placement,
         labels: vec![None; length],
         exits,
         exit: None,
@@ -111,6 +134,7 @@ impl Emitter<'_> {
         let landing = Landing { pc: self.pc as u32, offset: self.ops.offset().0 as u32, known };
         dynasm!(self.ops; =>label);
         (self.known, self.owed, self.room) = (known, Owed::default(), 0);
+        self.bounds = [Bounds::ANY; REGISTERS];
         if self.context.limits_steps || self.context.limits_cycles {
             self.check_limits();
         }
@@ -162,9 +186,10 @@ impl Emitter<'_> {
             (_, Lea | Pea) => self.form_address(instruction),
             (_, Addsp | Subsp | Tsto) => self.stack_operation(instruction),
             (_, Rutf8) => self.read_byte(instruction),
-            (_, Wutf8 | Wnl) => self.write_byte(instruction),
+            (_, Wutf8 | Wnl | Wint | Wstr) => self.write(instruction),
             (_, Seq | Sne | Slt | Sle | Sgt | Sge | Sov) => self.set_on_condition(instruction),
             (_, Float | Int) => self.convert(instruction),
+            (_, Add | Sub) => self.add_or_subtract(instruction),
             (_, Cmp) => self.compare_integers(instruction),
             (_, Div | Mod | Quo | Rem) => self.divide(instruction),
             _ => self.integer_operation(instruction),
@@ -175,16 +200,18 @@ impl Emitter<'_> {
 
     fn perform(&mut self) {
         self.pay(flow::LIVE);
+        self.pay_sp();
         self.pay_counters();
         dynasm!(self.ops
             ; mov eax, self.pc as i32
             ; call QWORD [rbx + Slot::Perform.offset()]
         );
         self.room = 0;
+        self.bounds = [Bounds::ANY; REGISTERS];
     }
 
     pub fn dialect(&self) -> Dialect {
-        self.context.setting.dialect
+        self.context.program.dialect
     }
 
     pub fn flow(&self, pc: usize) -> u8 {
@@ -194,6 +221,13 @@ impl Emitter<'_> {
     /// Whether the comparison that the current instruction leaves may be tested.
     pub fn is_tested(&self) -> bool {
         self.flow(self.pc + 1) & flow::COMPARISON_LIVE != 0
+    }
+
+    /// The next instruction and its plan, if only the current one leads to it.
+    pub fn sequel(&self) -> Option<(&Instruction, Choice)> {
+        let choice = self.choices.get(self.pc + 1 - self.region.start)?;
+        Some((&self.context.program.code[self.pc + 1], *choice))
+            .filter(|(next, _)| next.flow & flow::TARGET == 0)
     }
 
     /// The label of an instruction of this region.
@@ -209,11 +243,13 @@ impl Emitter<'_> {
 
     /// Where to go to have `step` run the current instruction.
     pub fn exit(&mut self) -> DynamicLabel {
-        self.exit.unwrap_or_else(|| {
-            self.exits.push(Exit { pc: self.pc as u32, owed: self.owed });
-            let label = self.aside(Aside::Exit(self.exits.len() as u32 - 1));
-            *self.exit.insert(label)
-        })
+        let label = self.exit.unwrap_or_else(|| self.new_exit(None));
+        *self.exit.insert(label)
+    }
+
+    pub fn new_exit(&mut self, undo: Option<Undo>) -> DynamicLabel {
+        self.exits.push(Exit { pc: self.pc as u32, owed: self.owed, undo });
+        self.aside(Aside::Exit(self.exits.len() as u32 - 1))
     }
 
     pub fn leave(&mut self) {
@@ -229,7 +265,7 @@ impl Emitter<'_> {
             match aside {
                 Aside::Exit(number) => dynasm!(self.ops; mov eax, number as i32; jmp =>leave),
                 Aside::Jump(target) => self.go_to(target),
-                Aside::LoadBox { cell, exit, back } => self.load_box(cell, exit, back),
+                Aside::LoadBox { cell, host, exit, back } => self.load_box(cell, host, exit, back),
                 Aside::StoreBox { cell, word, back } => {
                     self.store_box(cell, word);
                     dynasm!(self.ops; jmp =>back);
@@ -295,7 +331,15 @@ impl Emitter<'_> {
     /// Pays what the instruction `target` needs of those who go there.
     pub fn pay_before(&mut self, target: usize) {
         self.pay(self.flow(target));
+        self.pay_sp();
         self.pay_counters();
+    }
+
+    pub fn pay_sp(&mut self) {
+        if self.owed.sp != 0 {
+            self.add_constant(HOST_SP, self.owed.sp);
+            (self.owed.sp, self.exit) = (0, None);
+        }
     }
 
     pub fn charge(&mut self, cycles: i32, steps: i32) {

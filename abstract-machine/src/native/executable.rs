@@ -13,6 +13,8 @@ use std::ffi::c_void;
 
 const PAGE: usize = 4096;
 const ALIGNMENT: usize = 64;
+/// Any code can then reach any other with a 32-bit displacement.
+const MAX_BYTES: usize = 1 << 30;
 
 /// The address of code in an `Arena`.
 #[derive(Clone, Copy)]
@@ -35,26 +37,39 @@ pub struct Arena {
 
 impl Arena {
     pub fn new(bytes: usize) -> Option<Arena> {
-        let mapping =
-            MmapOptions::new().len(bytes.next_multiple_of(PAGE)).no_reserve_swap().map_anon().ok()?;
+        let mapping = MmapOptions::new()
+            .len(bytes.min(MAX_BYTES).next_multiple_of(PAGE))
+            .no_reserve_swap()
+            .map_anon()
+            .ok()?;
         Some(Arena { mapping: mapping.into(), used: 0 })
     }
 
-    /// Adds code. After a failure, nothing in the arena may be run any more.
+    /// Where the next code will go.
+    pub fn next(&self) -> Code {
+        Code(self.mapping.as_ptr().expose_provenance() + self.used)
+    }
+
+    /// After a failure, here or in `write`, nothing in the arena may be run any more.
     pub fn append(&mut self, code: &[u8]) -> Option<Code> {
-        let start = self.used.next_multiple_of(ALIGNMENT);
+        let start = self.next();
+        self.write(start, code)?;
+        self.used = (self.used + code.len()).next_multiple_of(ALIGNMENT);
+        Some(start)
+    }
+
+    pub fn write(&mut self, place: Code, code: &[u8]) -> Option<()> {
+        let base = self.mapping.as_mut_ptr();
+        let start = place.0.checked_sub(base.addr())?;
         let end = Some(start + code.len()).filter(|&end| end <= self.mapping.len())?;
         let first_page = start / PAGE * PAGE;
-        let base = self.mapping.as_mut_ptr();
         // SAFETY: the pages lie within the mapping, and no native code runs during this call.
         unsafe {
             let protect = |access| libc::mprotect(base.add(first_page).cast(), end - first_page, access) == 0;
             protect(libc::PROT_READ | libc::PROT_WRITE).then_some(())?;
             base.add(start).copy_from_nonoverlapping(code.as_ptr(), code.len());
-            protect(libc::PROT_READ | libc::PROT_EXEC).then_some(())?;
+            protect(libc::PROT_READ | libc::PROT_EXEC).then_some(())
         }
-        self.used = end;
-        Some(Code(base.expose_provenance() + start))
     }
 
     /// Runs `target` through the routine `enter`, and gives the number that the code left with.

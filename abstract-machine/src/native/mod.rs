@@ -1,4 +1,4 @@
-//! The native engine, for x86-64. `step` runs each region until it is hot; then the region is compiled.
+//! The native engine, for x86-64. A region is interpreted until it is hot, and then compiled.
 //!
 //! Native code handles the usual case of each instruction and leaves for anything else, errors included.
 //! The loop here then steps to the next jump target, where it can go back in.
@@ -8,6 +8,7 @@
 
 mod access;
 mod arithmetic;
+mod bounds;
 mod control;
 mod emitter;
 mod executable;
@@ -15,30 +16,36 @@ mod exit;
 mod moves;
 mod plan;
 mod routines;
+mod streams;
 
-use self::emitter::{Context, Landing};
+use self::emitter::{Context, Landing, Placement};
 use self::executable::{Arena, Code};
 use self::exit::Exit;
 use self::plan::{Setting, seen};
 use self::routines::{CLEAN_EXIT, Routines};
 use super::flow;
 use super::instruction::Opcode;
+use super::interpreter::Interpreter;
 use super::machine::{Machine, Stop};
 use super::memory::Layout;
 use std::ops::Range;
 
-/// A region is compiled once stepping through it has taken about as long as compiling it will: this many
-/// steps, and this many more for each of its instructions.
-const HEAT_PER_REGION: usize = 600;
-const HEAT_PER_INSTRUCTION: usize = 8;
-/// What leaving native code and coming back costs, in steps.
-const HEAT_PER_EXIT: usize = 12;
+/// Heat is time spent outside native code, in interpreted instructions. A region is compiled once that is
+/// about what compiling it will take: this much, and this much more for each of its instructions.
+const HEAT_PER_REGION: usize = 2000;
+const HEAT_PER_INSTRUCTION: usize = 24;
+const HEAT_PER_EXIT: usize = 24;
+const HEAT_PER_STEP: usize = 4;
+const HEAT_PER_JUMP: usize = 8;
+/// The interpreter hands back after so many jumps to one place.
+const JUMPS_PER_TURN: u8 = 24;
 /// One region is noted for each so many instructions, to start the search for the others.
 const INDEX_STRIDE: usize = 32;
 
 struct Region {
     range: Range<usize>,
     heat: usize,
+    is_decoded: bool,
     native: Option<Box<Native>>,
 }
 
@@ -61,6 +68,7 @@ struct Backend<'a> {
 struct Engine<'a> {
     regions: Vec<Region>,
     index: Vec<u32>,
+    interpreter: Interpreter,
     layout: Layout,
     entries: &'a mut [u64],
     backend: Option<Backend<'a>>,
@@ -70,12 +78,14 @@ struct Engine<'a> {
 /// then between two instructions, and can go on in the interpreter.
 pub fn run<'a>(machine: &mut Machine<'a, '_>, layout: Layout, entries: &'a mut [u64]) -> Option<Stop> {
     let code = &*machine.program.code;
-    let mut engine = Engine { regions: Vec::new(), index: Vec::new(), layout, entries, backend: None };
+    let interpreter = Interpreter::new(machine);
+    let mut engine =
+        Engine { interpreter, regions: Vec::new(), index: Vec::new(), layout, entries, backend: None };
     let mut start = 0;
     for end in (1..=code.len()).filter(|&pc| code.get(pc).is_none_or(|it| it.flow & flow::REGION_START != 0))
     {
         engine.index.resize(end.div_ceil(INDEX_STRIDE), engine.regions.len() as u32);
-        engine.regions.push(Region { range: start..end, heat: 0, native: None });
+        engine.regions.push(Region { range: start..end, heat: 0, is_decoded: false, native: None });
         start = end;
     }
     loop {
@@ -111,8 +121,19 @@ impl<'a> Engine<'a> {
         let region = &mut self.regions[number];
         let due = if machine.options.compile_at_once { 0 } else { region.due_heat() };
         match &mut region.native {
-            None => region.heat += step_while_cold(machine, &region.range, due.saturating_sub(region.heat))?,
-            Some(native) => region.heat += native.step_to_target(machine, region.range.start)?,
+            Some(native) => {
+                region.heat += HEAT_PER_STEP * native.step_to_target(machine, region.range.start)?
+            }
+            None if region.heat >= due => {}
+            None => {
+                if !std::mem::replace(&mut region.is_decoded, true) {
+                    self.interpreter.decode(machine.program, region.range.clone());
+                    self.interpreter.allowances[region.range.clone()].fill(JUMPS_PER_TURN);
+                }
+                let left = std::mem::replace(&mut self.interpreter.allowances[machine.pc()], JUMPS_PER_TURN);
+                region.heat += HEAT_PER_STEP + HEAT_PER_JUMP * usize::from(JUMPS_PER_TURN - left);
+                self.interpreter.take_turn(machine)?;
+            }
         }
         Ok((region.heat >= due && region.native.as_ref().is_none_or(|native| native.stale)).then_some(number))
     }
@@ -123,9 +144,18 @@ impl<'a> Engine<'a> {
         }
         let Backend { arena, routines, context, exits } = self.backend.as_mut()?;
         let region = &mut self.regions[number];
-        let seen = region.native.take().map_or_else(|| vec![0; region.range.len()], |native| native.seen);
-        let compiled = emitter::compile(context, region.range.start, &seen, exits)?;
+        let (old, seen) = match region.native.take() {
+            Some(native) => (Some(native.code), native.seen),
+            None => (None, vec![0; region.range.len()]),
+        };
+        let not_compiled = routines.not_compiled.address();
+        let placement = Placement { start: arena.next().address(), not_compiled, entries: self.entries };
+        let compiled = emitter::compile(context, region.range.start, &seen, placement, exits)?;
         let code = arena.append(&compiled.code)?;
+        if let Some(old) = old {
+            arena.write(old, &control::direct_transfer(old.address(), code.address(), false))?;
+        }
+        self.interpreter.allowances[region.range.clone()].fill(0);
         for landing in &compiled.landings {
             if machine.program.code[landing.pc as usize].flow & flow::ENTRY != 0 {
                 self.entries[landing.pc as usize] = code.at(landing.offset as usize).address();
@@ -133,7 +163,7 @@ impl<'a> Engine<'a> {
         }
         for target in compiled.links {
             if self.entries[target] == 0 {
-                self.entries[target] = routines.not_compiled.address();
+                self.entries[target] = not_compiled;
             }
         }
         region.heat = 0;
@@ -155,7 +185,6 @@ impl<'a> Backend<'a> {
         let context = Context {
             program,
             setting: Setting {
-                dialect: program.dialect,
                 rounds_to_nearest: !program
                     .code
                     .iter()
@@ -184,18 +213,6 @@ impl Region {
         let in_stack = |offset: i32| (0..=machine.stack.size()).contains(&offset.into());
         (in_stack(state.sp) && in_stack(state.lb) && landing.known.holds(&state.registers))
             .then(|| native.code.at(landing.offset as usize))
-    }
-}
-
-/// Steps at least once, and until the region is left or `budget` is spent. Gives the number of steps.
-fn step_while_cold(machine: &mut Machine, region: &Range<usize>, budget: usize) -> Result<usize, Stop> {
-    let mut steps = 0;
-    loop {
-        machine.step()?;
-        steps += 1;
-        if steps >= budget || !region.contains(&machine.pc()) {
-            return Ok(steps);
-        }
     }
 }
 

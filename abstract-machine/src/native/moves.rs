@@ -1,17 +1,14 @@
-//! Native code for the instructions that move words and bytes, form addresses or move SP.
+//! Native code for the instructions that move words, form addresses or move SP.
 
 use super::super::flow;
-use super::super::instruction::{Instruction, Mode, Opcode, note};
-use super::super::memory::{BUFFER_BYTES, Buffers};
+use super::super::instruction::{Instruction, Mode, Opcode};
 use super::super::word::STACK_TAG_BIT;
 use super::access::{Access, Cell};
+use super::bounds::Bounds;
 use super::emitter::Emitter;
 use super::exit::Term;
-use super::routines::{HOST_SP, INPUT_NEXT, OUTPUT_LENGTH, RAX, RDX, Slot};
+use super::routines::{HOST_SP, RAX, RDX, Slot};
 use dynasmrt::{DynasmApi, DynasmLabelApi, dynasm};
-use std::mem::offset_of;
-
-const TOP: Cell = Cell { index: Some(HOST_SP), offset: 0 };
 
 impl Emitter<'_> {
     /// Ends an instruction whose result, an integer, is in `host`.
@@ -20,15 +17,20 @@ impl Emitter<'_> {
         self.owe_comparison(Term::Register(register), Term::Constant(0));
     }
 
+    pub fn bounded_result(&mut self, register: u8, host: u8, bounds: Bounds) {
+        self.integer_result(register, host);
+        self.bounds[usize::from(register)] = bounds.and(Bounds::ANY);
+    }
+
     pub fn load_integer(&mut self, instruction: &Instruction) {
-        let mut host = self.destination(instruction.register);
+        let host = self.destination(instruction.register);
         if instruction.has_address() {
             self.integer_from_memory(instruction, host);
-        } else {
-            let term = self.integer_operand(instruction);
-            host = self.term_in_host(term, host);
+            return self.integer_result(instruction.register, host);
         }
-        self.integer_result(instruction.register, host);
+        let term = self.integer_operand(instruction);
+        let host = self.term_in_host(term, host);
+        self.bounded_result(instruction.register, host, self.bounds_of(term));
         if instruction.mode == Mode::Integer {
             self.owe_comparison(Term::Constant(instruction.number()), Term::Constant(0));
         }
@@ -67,17 +69,21 @@ impl Emitter<'_> {
         match opcode {
             Opcode::Load => {
                 let word = self.word_operand(instruction);
+                let copied =
+                    (instruction.mode == Mode::Register).then(|| self.bounds[usize::from(instruction.base)]);
                 self.assign(register, word);
+                self.bounds[usize::from(register)] = copied.unwrap_or(Bounds::ANY);
             }
             Opcode::Pop => {
-                self.read_word(TOP);
-                self.assign(register, RDX);
+                let host = self.context.homes[usize::from(register)].unwrap_or(RDX);
+                self.read_word(self.top(), host);
+                self.assign(register, host);
                 self.move_sp(-1);
             }
             Opcode::Push => {
                 self.require_room(1);
                 self.move_sp(1);
-                self.write_word(TOP, register);
+                self.write_word(self.top(), register);
             }
             _ if self.choice.in_heap => self.store_in_heap(instruction),
             _ => {
@@ -122,7 +128,7 @@ impl Emitter<'_> {
         self.require_room(1);
         self.move_sp(1);
         dynasm!(self.ops; mov rdx, rax);
-        self.store_box(TOP, RDX);
+        self.store_box(self.top(), RDX);
     }
 
     /// ADDSP, SUBSP and TSTO.
@@ -130,7 +136,7 @@ impl Emitter<'_> {
         let words = instruction.number();
         if instruction.opcode == Opcode::Subsp {
             let exit = self.exit();
-            self.compare_with(HOST_SP, words);
+            self.compare_with(HOST_SP, words.saturating_sub(self.owed.sp));
             dynasm!(self.ops; jl =>exit);
             return self.move_sp(-words);
         }
@@ -140,49 +146,17 @@ impl Emitter<'_> {
         }
     }
 
+    /// The host's SP follows only when it must, so that a run of pushes or pops moves it once.
     fn move_sp(&mut self, words: i32) {
-        self.add_constant(HOST_SP, words);
+        const MOST_OWED: u32 = 64;
+        self.owed.sp = self.owed.sp.wrapping_add(words);
         self.room = self.room.saturating_sub(words);
+        if self.owed.sp.unsigned_abs() > MOST_OWED {
+            self.pay_sp();
+        }
     }
 
-    /// The zero after the buffered input leads to the exit, as do NUL and the start of a longer character.
-    pub fn read_byte(&mut self, instruction: &Instruction) {
-        const FIRST_LEADING_BYTE: i32 = 0xc0;
-        let input = self.context.layout.buffers as i32 + offset_of!(Buffers, input) as i32;
-        let exit = self.exit();
-        dynasm!(self.ops
-            ; mov eax, [rbx + INPUT_NEXT]
-            ; movzx edx, BYTE [rbx + rax + input]
-            ; test edx, edx
-            ; jz =>exit
-        );
-        if instruction.notes & note::BYTE == 0 {
-            dynasm!(self.ops; cmp edx, FIRST_LEADING_BYTE; jae =>exit);
-        }
-        dynasm!(self.ops; inc eax; mov [rbx + INPUT_NEXT], eax);
-        self.integer_result(1, RDX);
-    }
-
-    /// WNL, and WUTF8 of a single byte.
-    pub fn write_byte(&mut self, instruction: &Instruction) {
-        let output = self.context.layout.buffers as i32 + offset_of!(Buffers, output) as i32;
-        let exit = self.exit();
-        let byte = if instruction.opcode == Opcode::Wnl {
-            self.term_in_host(Term::Constant(b'\n'.into()), RDX)
-        } else {
-            self.require_integer(1);
-            self.in_host(1, RDX)
-        };
-        if instruction.notes & note::BYTE == 0 {
-            dynasm!(self.ops; lea eax, [Rq(byte) - 1]; cmp eax, u8::MAX as i32; jae =>exit);
-        }
-        dynasm!(self.ops
-            ; mov eax, [rbx + OUTPUT_LENGTH]
-            ; cmp eax, BUFFER_BYTES as i32
-            ; jae =>exit
-            ; mov [rbx + rax + output], Rb(byte)
-            ; inc eax
-            ; mov [rbx + OUTPUT_LENGTH], eax
-        );
+    fn top(&self) -> Cell {
+        Cell { index: Some(HOST_SP), offset: self.owed.sp }
     }
 }

@@ -6,8 +6,9 @@
 use super::super::flow;
 use super::super::instruction::{GB, Instruction, Mode, Opcode, REGISTERS, Shape, note};
 use super::super::machine::Machine;
-use super::super::program::Dialect;
+use super::super::program::{Dialect, Program};
 use super::super::word::{Address, STACK_TAG, Value, Word};
+use super::streams::MAX_INLINE_TEXT;
 
 /// Bits for what an instruction has been seen to meet.
 pub mod seen {
@@ -73,7 +74,6 @@ pub enum Strategy {
 /// What holds for a whole run.
 #[derive(Clone, Copy)]
 pub struct Setting {
-    pub dialect: Dialect,
     /// No instruction changes the rounding mode.
     pub rounds_to_nearest: bool,
     /// Bytes may be added to the output buffer with no more ado.
@@ -148,7 +148,7 @@ impl Known {
                 self.set(register, self.is_integer(base), self.is_stack_address(base));
             }
             (Store | Cmp, _) if usual => self.set_integer(register),
-            (Wutf8, _) => self.set_integer(1),
+            (Wutf8 | Wint, _) => self.set_integer(1),
             (_, Some(written)) => self.set(written, usual && opcode != Float, false),
             _ => {}
         }
@@ -171,18 +171,15 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// `code` is the whole program; the region starts at `start` and is as long as `seen`.
-    pub fn new(code: &[Instruction], start: usize, seen: &[u8], setting: Setting) -> Plan {
-        let choose = |(pc, &seen): (usize, &u8)| {
-            let tested_after = code.get(pc + 1).is_some_and(|next| next.flow & flow::COMPARISON_LIVE != 0);
-            Choice {
-                strategy: strategy(&code[pc], seen, tested_after, setting),
-                in_heap: seen & seen::HEAP_BASE != 0,
-                negative_index: seen & seen::NEGATIVE_INDEX != 0,
-            }
+    /// The region starts at `start` and is as long as `seen`.
+    pub fn new(program: &Program, start: usize, seen: &[u8], setting: Setting) -> Plan {
+        let choose = |(pc, &seen): (usize, &u8)| Choice {
+            strategy: strategy(program, pc, seen, setting),
+            in_heap: seen & seen::HEAP_BASE != 0,
+            negative_index: seen & seen::NEGATIVE_INDEX != 0,
         };
         let choices = (start..).zip(seen).map(choose).collect();
-        let region = &code[start..start + seen.len()];
+        let region = &program.code[start..start + seen.len()];
         let at_first =
             |it: &Instruction| if it.flow & flow::ENTRY == 0 { Known::UNREACHED } else { Known::default() };
         let mut plan = Plan { choices, known: region.iter().map(at_first).collect() };
@@ -215,8 +212,10 @@ impl Plan {
     }
 }
 
-fn strategy(instruction: &Instruction, seen: u8, tested_after: bool, setting: Setting) -> Strategy {
+fn strategy(program: &Program, pc: usize, seen: u8, setting: Setting) -> Strategy {
     use Opcode::*;
+    let instruction = &program.code[pc];
+    let tested_after = program.code.get(pc + 1).is_some_and(|next| next.flow & flow::COMPARISON_LIVE != 0);
     let Instruction { opcode, mode, notes, .. } = *instruction;
     let types = match mode {
         Mode::Real => seen::REAL,
@@ -226,7 +225,7 @@ fn strategy(instruction: &Instruction, seen: u8, tested_after: bool, setting: Se
     };
     let integers = types & !seen::INTEGER == 0;
     let in_heap = seen & seen::HEAP_BASE != 0;
-    let host_reals = setting.dialect == Dialect::Deca && setting.rounds_to_nearest;
+    let host_reals = program.dialect == Dialect::Deca && setting.rounds_to_nearest;
     match opcode {
         _ if instruction.reports_origin() => Strategy::Leave,
         Halt | Error => Strategy::Leave,
@@ -245,7 +244,8 @@ fn strategy(instruction: &Instruction, seen: u8, tested_after: bool, setting: Se
         Cmp if types == seen::REAL => Strategy::Reals,
         Cmp if types == seen::ADDRESS => Strategy::Addresses,
         Float if integers && setting.rounds_to_nearest => Strategy::Usual,
-        Wutf8 | Wnl if setting.plain_output && notes & note::STDERR == 0 => Strategy::Usual,
+        Wstr if program.text_of(instruction).len() > MAX_INLINE_TEXT => Strategy::Perform,
+        Wutf8 | Wnl | Wint | Wstr if setting.plain_output && notes & note::STDERR == 0 => Strategy::Usual,
         Lea | Pea | Shl | Shr | Int | Rts | Addsp | Subsp | Tsto | Rutf8 => Strategy::Usual,
         Seq | Sne | Slt | Sle | Sgt | Sge | Sov => Strategy::Usual,
         _ => Strategy::Perform,

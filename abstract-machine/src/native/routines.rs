@@ -17,6 +17,7 @@ use super::super::memory::{Layout, State};
 use super::super::program::{Dialect, Program};
 use super::super::word::{CODE_TAG, NULL_TAG, PREFIX_SHIFT, UNDEFINED_TAG, Word};
 use super::executable::{Arena, Code};
+use super::streams::emit_write_integer;
 use dynasmrt::x64::X64Relocation;
 use dynasmrt::{DynasmApi, DynasmLabelApi, VecAssembler, dynasm};
 use std::mem::offset_of;
@@ -47,13 +48,13 @@ const PC: i32 = offset_of!(State, pc) as i32;
 pub enum Slot {
     /// The undefined word, which is also the least that is not an integer.
     Undefined,
+    StackLimit,
     MaxSteps,
     MaxCycles,
     HeapViews,
     /// A divisor, or rdx as native code left it.
     Scratch,
     StackBase,
-    StackLimit,
     Context,
     Callback,
     /// Routine: leaves native code by the exit whose number is in eax.
@@ -64,11 +65,18 @@ pub enum Slot {
     Perform,
     /// Routine: sets the comparison as a move of the word in rdx does.
     Moved,
+    /// Routine: writes the integer in edx.
+    WriteInteger,
 }
 
 impl Slot {
     pub const fn offset(self) -> i32 {
         (offset_of!(State, host) + 8 * self as usize) as i32
+    }
+
+    /// The offset in a byte, for shorter code. Every slot is near enough.
+    pub const fn near(self) -> i8 {
+        self.offset() as i8
     }
 }
 
@@ -127,6 +135,9 @@ impl Routines {
         let moved = ops.offset().0;
         emit_moved(&mut ops, machine.program.dialect);
 
+        let write_integer = ops.offset().0;
+        emit_write_integer(&mut ops, layout);
+
         let enter = arena.append(&ops.finalize().ok()?)?;
         for (slot, value) in [
             (Slot::Undefined, Word::UNDEFINED.0),
@@ -136,6 +147,7 @@ impl Routines {
             (Slot::Dispatch, enter.at(dispatch).address()),
             (Slot::Perform, enter.at(perform).address()),
             (Slot::Moved, enter.at(moved).address()),
+            (Slot::WriteInteger, enter.at(write_integer).address()),
         ] {
             machine.state.host[slot as usize] = value;
         }

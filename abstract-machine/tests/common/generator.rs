@@ -138,7 +138,7 @@ impl Generator {
         // After a failure, the comparison is undetermined.
         let settle = if portable { format!("|CMP #0,{integer}") } else { String::new() };
         let is_nested = depth > 2;
-        match self.random.u8(..34) {
+        match self.random.u8(..40) {
             0..3 => format!("LOAD {operand},{integer}"),
             3..5 => format!("STORE {integer},{}", self.integer_word()),
             5..9 => format!("{} {operand},{integer}{settle}", self.pick(&["ADD", "SUB", "MUL", "OPP"])),
@@ -202,8 +202,40 @@ impl Generator {
             32 if self.random.u8(..30) == 0 => {
                 format!("SETROUND_{}", self.pick(&["TONEAREST", "UPWARD", "DOWNWARD", "TOWARDZERO"]))
             }
+            33 | 34 => self.checked_access(),
+            35 => format!(
+                "WSTR \"{}\"",
+                &"say it again and again and again and again"[..self.random.usize(..40)]
+            ),
+            36 | 37 => {
+                let (label, bound, amount) = (self.new_label(), self.integer(), self.integer_operand());
+                let change = format!("{} {amount},{integer}|SOV R1|WINT", self.pick(&["ADD", "SUB"]));
+                let again =
+                    format!("CMP #{},{integer}|B{} {label}|WNL", self.integer(), self.pick(&CONDITIONS));
+                format!("CMP #{bound},{integer}|B{condition} {label}|{again}|{change}|{label}:{settle}")
+            }
             _ => format!("S{condition} R1|WINT"),
         }
+    }
+
+    /// An access to an array as compilers write it.
+    fn checked_access(&mut self) -> String {
+        let (index, value, bound) = (self.role(6..7), self.role(0..6), self.random.i32(1..=INTEGERS));
+        let is_wild = self.features.wildness > 0 && self.random.u8(..6) == 0;
+        let base =
+            if is_wild { self.pick(&[-3, -1, 0, 9990, 9999, i32::MAX - 1]) } else { self.random.i32(3..9) };
+        let limit = if is_wild { self.random.i32(1..GLOBALS) } else { bound };
+        let mut text = format!("LOAD #{},R1|STORE R1,{bound}(GB)", if is_wild { 1 } else { 2 });
+        if !self.features.portable {
+            text += &format!("|CMP #-3,{index}|BLE fault|CMP {limit}(GB),{index}|BGT fault");
+        }
+        let (label, offset) = (self.new_label(), self.random.i32(0..3));
+        let amount = self.pick(&["#1", &index]);
+        let access = [format!("LOAD {offset}(GB,R1),{value}"), format!("STORE {value},{offset}(GB,R1)")];
+        let access = [self.pick(&access.each_ref()), self.pick(&access.each_ref())];
+        text + &format!(
+            "|LOAD #{base},R1|CMP #0,{index}|BLT {label}|STORE R1,{bound}(GB)|LOAD {bound}(GB),R1"
+        ) + &format!("|ADD {amount},R1|{}|{}|{label}:", access[0], access[1])
     }
 
     fn body(&mut self, subroutine: usize) {

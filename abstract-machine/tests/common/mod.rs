@@ -59,9 +59,11 @@ pub fn output(text: &str, dialect: Dialect, input: &[u8]) -> String {
     run.output
 }
 
-/// The seeds to try: `usual` of them, times `FUZZ_SCALE` if that is set.
+/// The seeds to try: `usual` of them, times `FACE_FUZZ`, from `FACE_SEED` on.
 pub fn seeds(usual: u64) -> std::ops::Range<u64> {
-    0..usual * std::env::var("FUZZ_SCALE").map_or(1, |scale| scale.parse().expect("FUZZ_SCALE is a number"))
+    let setting = |name| std::env::var(name).ok().map(|text| text.parse::<u64>().expect(name));
+    let first = setting("FACE_SEED").unwrap_or(0);
+    first..first + usual * setting("FACE_FUZZ").unwrap_or(1)
 }
 
 pub fn dialect_for(seed: u64) -> Dialect {
