@@ -155,6 +155,9 @@ pub struct Parse {
     /// Print every structure of an ambiguous text
     #[arg(long)]
     pub all: bool,
+    /// The non-terminal to start from [default: that of the program's first analysis]
+    #[arg(long, value_name = "NAME")]
+    pub start: Option<String>,
     #[command(flatten)]
     pub analysis: Analysis,
 }

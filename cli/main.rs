@@ -127,6 +127,8 @@ fn parse(command: Parse) -> Result<u8> {
     let file = command.file.as_deref().filter(|&file| file != "-");
     let invocation = Invocation::reading(file, forms)?;
     let sources = Sources::of(&command.program)?;
-    let options = [command.analysis.compiler_options(), flags([("--parser", true)])].concat();
+    let mut options = command.analysis.compiler_options();
+    options.extend(flags([("--parser", true), ("--all", command.all)]));
+    options.extend(command.start.map(|name| format!("--start={}", name.replace('\n', " "))));
     invocation.run(&assemble(&compile(&sources, &options)?, &sources)?)
 }
