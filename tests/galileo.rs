@@ -270,7 +270,7 @@ fn syntax_errors_are_located() {
 
 #[test]
 fn wrong_options_are_wrong_usage() {
-    compile(&["--fast"], "").ends_with(2).says(["unknown option --fast"]);
+    compile(&["--fast"], "").ends_with(2).says(["unknown option `--fast`"]);
     compile(&["--pcode", "--three-address"], "").ends_with(2).says(["choose one"]);
 }
 

@@ -83,7 +83,7 @@ fn errors_are_located_and_nothing_is_written() {
         let outcome = translate(&[], text);
         assert_eq!(outcome.ends_with(1).says([place]).text(), "");
     }
-    translate(&["--label"], "x := y").ends_with(2).says(["unknown option --label"]);
+    translate(&["--label"], "x := y").ends_with(2).says(["unknown option `--label`"]);
 }
 
 fn expression(random: &mut Random, depth: usize) -> String {
