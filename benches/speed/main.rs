@@ -9,7 +9,7 @@ mod workloads;
 use anyhow::{Context, Result, ensure};
 use clap::{Parser, ValueEnum};
 use common::{Scratch, binaries, files_under, read, read_text};
-use measure::{Cost, Job, Peer, print_row};
+use measure::{Clock, Cost, Job, Peer, print_row};
 use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io::{BufRead, BufReader};
@@ -35,6 +35,9 @@ struct Options {
     /// How many runs each time is the best of
     #[arg(long, default_value_t = 5)]
     runs: u32,
+    /// What to count as time
+    #[arg(long, default_value = "wall")]
+    clock: Clock,
     /// Cargo passes this when it benchmarks, and not when it tests
     #[arg(long, hide = true)]
     bench: bool,
@@ -83,7 +86,7 @@ struct Bench {
 
 impl Bench {
     fn job(&self, program: impl AsRef<OsStr>) -> Job {
-        Job::new(program, self.scratch.path("output"))
+        Job::new(program, self.scratch.path("output"), self.options.clock)
     }
 
     fn own(&self, binary: &str) -> Job {

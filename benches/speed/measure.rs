@@ -14,6 +14,15 @@ pub struct Job {
     words: Vec<OsString>,
     input: Option<PathBuf>,
     output: PathBuf,
+    clock: Clock,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum Clock {
+    /// The time that a user waits
+    Wall,
+    /// The processor time of the process and its children, which is steadier on a busy machine
+    Cpu,
 }
 
 #[derive(Clone, Copy)]
@@ -23,8 +32,8 @@ pub struct Cost {
 }
 
 impl Job {
-    pub fn new(program: impl AsRef<OsStr>, output: PathBuf) -> Self {
-        Self { words: vec![program.as_ref().to_owned()], input: None, output }
+    pub fn new(program: impl AsRef<OsStr>, output: PathBuf, clock: Clock) -> Self {
+        Self { words: vec![program.as_ref().to_owned()], input: None, output, clock }
     }
 
     pub fn args(mut self, arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Self {
@@ -55,10 +64,11 @@ impl Job {
         });
         let start = Instant::now();
         let child = command.spawn().with_context(|| format!("cannot start {:?}", self.words))?;
-        let (succeeded, peak_bytes) = wait(child.id());
-        let seconds = start.elapsed().as_secs_f64();
-        ensure!(succeeded, "{:?} failed", self.words);
-        Ok(Cost { seconds, peak_bytes })
+        let cost = wait(child.id()).with_context(|| format!("{:?} failed", self.words))?;
+        Ok(match self.clock {
+            Clock::Wall => Cost { seconds: start.elapsed().as_secs_f64(), ..cost },
+            Clock::Cpu => cost,
+        })
     }
 
     /// The quickest of some runs: other work on the machine only ever adds time.
@@ -79,9 +89,9 @@ impl Job {
     }
 }
 
-/// Waits for a child, and gives its success and its peak resident size. That size is never below this
-/// process's own peak, which is why workloads go to files piece by piece.
-fn wait(child: u32) -> (bool, f64) {
+/// Waits for a child, and gives its processor time and peak resident size if it succeeded. That size is
+/// never below this process's own peak, which is why workloads go to files piece by piece.
+fn wait(child: u32) -> Option<Cost> {
     let mut status = -1;
     // SAFETY: zeroes are a valid `rusage`, and `wait4` writes only to the two values that it is lent.
     let usage = unsafe {
@@ -90,7 +100,8 @@ fn wait(child: u32) -> (bool, f64) {
         usage
     };
     let unit = if cfg!(target_os = "macos") { 1.0 } else { 1024.0 };
-    (status == 0, usage.ru_maxrss as f64 * unit)
+    let seconds = [usage.ru_utime, usage.ru_stime].map(|time| time.tv_sec as f64 + time.tv_usec as f64 / 1e6);
+    (status == 0).then(|| Cost { seconds: seconds.iter().sum(), peak_bytes: usage.ru_maxrss as f64 * unit })
 }
 
 impl Cost {
