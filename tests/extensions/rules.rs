@@ -115,7 +115,7 @@ fn a_malformed_definition_is_refused() {
         ("<atom> := |-> 1 finext", ":1:18: error: a structure must begin with a terminal"),
         ("<atom> := <number>.1 ! |-> 1 finext", ":1:18: error: a structure must begin with a terminal"),
         ("<atom> := a <noun>.1 |-> 1 finext", ":1:20: error: `<noun>` is not a class"),
-        ("<atom> := a <atom>.1 <ATOM>.1 |-> 1 finext", ":1:29: error: the structure already has"),
+        ("<atom> := a <atom>.1 <ATOM>.1 |-> 1 finext", ":1:29: error: `<ATOM>.1` is already a parameter"),
         ("<atom> := a 1 finext", ":1:22: error: expected `|->`"),
         ("<atom> := a", ":1:19: error: expected `|->`"),
         ("<atom> := a |-> 1", "error: found the end of the text, expected `finext`"),
