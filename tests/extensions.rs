@@ -85,15 +85,15 @@ fn a_text_without_definitions_costs_at_most_a_tenth_more() {
 #[test]
 fn the_method_changes_nothing() {
     let program = "grammar option extensible; skip blank = ' '; token word = '[a-z]+' /1;
-                   list : item /2 | list, ',', item /2; item : word | '(', list, ')';
+                   item : word | '(', item, ',', item, ')' /2;
                    row proc say; say[1] = (->) write(text()); say[2] = (->) write(\".\");
                    (anapplyse(2; say))";
-    let extended = "a, b extsyn <item> := 2 <item>.1 |-> (<item>.1, <item>.1) finext , 2 c";
+    let extended = "((a, b) extsyn <item> := 2 <item>.1 |-> (<item>.1, <item>.1) finext , 2 c)";
     for method in
         ["lr1", "ll1", "terminal-precedence", "left-right-precedence", "total-precedence", "general"]
     {
-        for text in [extended, "a, b, (c, c)"] {
-            assert_eq!(face_on(&["run", "--method", method], program, text).succeeds(), "a.b.c.c..");
+        for text in [extended, "((a, b), (c, c))"] {
+            assert_eq!(face_on(&["run", "--method", method], program, text).succeeds(), "ab.cc..");
         }
     }
 }
