@@ -88,6 +88,7 @@ fn the_method_changes_nothing() {
                    item : word | '(', item, ',', item, ')' /2;
                    row proc say; say[1] = (->) write(text()); say[2] = (->) write(\".\");
                    (anapplyse(2; say))";
+    assert!(!face_on(&["grammar"], program, "").succeeds().contains("does not apply"));
     let extended = "((a, b) extsyn <item> := 2 <item>.1 |-> (<item>.1, <item>.1) finext , 2 c)";
     for method in
         ["lr1", "ll1", "terminal-precedence", "left-right-precedence", "total-precedence", "general"]
