@@ -10,6 +10,7 @@ use super::run::Options;
 use super::streams::Streams;
 use super::word::{Address, Value};
 use std::collections::{BTreeSet, VecDeque};
+use std::io::{self, BufRead, BufReader, Read};
 
 const MENU: &str = "\
 d  restart, and run to a breakpoint      c  continue
@@ -25,24 +26,49 @@ const MAX_COMMAND_BYTES: usize = 4096;
 
 impl Program {
     /// Runs the program under the debugger, until `q` or the end of the input. `text` is its assembly.
-    pub fn debug(&self, text: &str, options: &Options, mut streams: Streams) -> Result<(), Error> {
-        let mut memory = self.reserve(options)?;
-        let mut debugger = Debugger {
-            machine: Machine::new(self, options, memory.parts().0, &mut streams),
-            lines: text.lines().collect(),
-            breakpoints: BTreeSet::new(),
-            words: VecDeque::new(),
-            ended: false,
-        };
-        let Err(stop) = debugger.converse();
-        debugger.machine.conclude(stop).map(drop)
+    pub fn debug(&self, text: &str, options: &Options, streams: Streams) -> Result<(), Error> {
+        let mut input = LineByLine(BufReader::new(streams.input));
+        let mut streams = Streams { input: &mut input, output: streams.output, errors: streams.errors };
+        let (lines, mut breakpoints): (Vec<_>, _) = (text.lines().collect(), BTreeSet::new());
+        let mut start = Start::Menu;
+        loop {
+            let mut memory = self.reserve(options)?;
+            let mut debugger = Debugger {
+                machine: Machine::new(self, options, memory.parts().0, &mut streams),
+                lines: &lines,
+                breakpoints: &mut breakpoints,
+                words: VecDeque::new(),
+                ended: false,
+            };
+            match debugger.converse(start) {
+                Ok(restart) => start = restart,
+                Err(stop) => return debugger.machine.conclude(stop).map(drop),
+            }
+        }
     }
+}
+
+/// Never gives more than a line, so that a machine dropped after a command takes no input with it.
+struct LineByLine<R>(BufReader<R>);
+
+impl<R: Read> Read for LineByLine<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let mut line = self.0.fill_buf()?.split_inclusive(|&byte| byte == b'\n').next().unwrap_or_default();
+        line.read(buffer).inspect(|&length| self.0.consume(length))
+    }
+}
+
+/// What to do first with a fresh machine.
+enum Start {
+    Menu,
+    Stopped,
+    Running,
 }
 
 struct Debugger<'a, 's> {
     machine: Machine<'a, 's>,
-    lines: Vec<&'a str>,
-    breakpoints: BTreeSet<usize>,
+    lines: &'a [&'a str],
+    breakpoints: &'a mut BTreeSet<usize>,
     /// What is left of the line last read.
     words: VecDeque<String>,
     ended: bool,
@@ -51,6 +77,7 @@ struct Debugger<'a, 's> {
 /// Why a command was cut short.
 enum Break {
     Mistake(String),
+    Restart(Start),
     Stop(Stop),
 }
 
@@ -61,29 +88,29 @@ impl From<Stop> for Break {
 }
 
 impl Debugger<'_, '_> {
-    fn converse(&mut self) -> Result<std::convert::Infallible, Stop> {
-        self.say(MENU)?;
+    /// Obeys commands until one asks for a fresh machine.
+    fn converse(&mut self, start: Start) -> Result<Start, Stop> {
+        let mut result = match start {
+            Start::Menu => Ok(self.say(MENU)?),
+            Start::Running if !self.breakpoints.contains(&0) => self.run(false),
+            Start::Running | Start::Stopped => self.show_current(),
+        };
         loop {
-            self.words.clear();
-            match self.command() {
+            match result {
                 Ok(()) => {}
                 Err(Break::Mistake(text)) => self.say(&text)?,
+                Err(Break::Restart(start)) => return self.machine.flush().map(|()| start),
                 Err(Break::Stop(stop)) => return Err(stop),
             }
+            self.words.clear();
+            result = self.command();
         }
     }
 
     fn command(&mut self) -> Result<(), Break> {
         match self.ask("(ima) ")?.to_ascii_lowercase().as_str() {
-            key @ ("d" | "s") => {
-                self.machine.restart();
-                self.ended = false;
-                if key == "d" && !self.breakpoints.contains(&0) {
-                    self.run(false)
-                } else {
-                    self.show_current()
-                }
-            }
+            "d" => Err(Break::Restart(Start::Running)),
+            "s" => Err(Break::Restart(Start::Stopped)),
             "c" => self.run(false),
             "x" => self.run(true),
             "i" => self.show_current(),

@@ -4,6 +4,7 @@
 //! its size in bytes. Numbers are 32 bits, little-endian. Any change of layout or meaning raises `VERSION`.
 
 use super::error::Error;
+use super::flow;
 use super::instruction::{Instruction, Mode, Opcode, REGISTERS, SP, Shape};
 use super::program::{Dialect, Header, Program};
 use bytemuck::{CheckedBitPattern, bytes_of, cast_slice};
@@ -73,16 +74,19 @@ impl Reader {
 fn is_well_formed(program: &Program) -> bool {
     let length = program.code.len();
     let ranked = program.header.registers_by_use;
-    program.code.last().is_some_and(|last| last.opcode == Opcode::End)
+    program
+        .code
+        .last()
+        .is_some_and(|last| (last.opcode, last.mode, last.notes) == (Opcode::End, Mode::None, 0))
         && length <= super::assembler::MAX_LINES as usize + 1
-        && program.code.iter().all(|instruction| has_valid_operands(instruction, length))
+        && program.code.windows(2).all(|pair| is_valid(&pair[0], &pair[1], program))
         && (0..REGISTERS as u8).all(|register| ranked.contains(&register))
         && program.reals.iter().all(|&bytes| f64::from_le_bytes(bytes).is_finite())
         && program.labels.iter().all(|label| label.instruction.index() < length)
         && program.places.iter().enumerate().all(|(index, place)| place.caller.index() <= index)
 }
 
-fn has_valid_operands(instruction: &Instruction, length: usize) -> bool {
+fn is_valid(instruction: &Instruction, next: &Instruction, program: &Program) -> bool {
     let Instruction { opcode, mode, register, base, index, .. } = *instruction;
     let is_address = instruction.has_address();
     let mode_fits = match opcode.shape() {
@@ -95,5 +99,7 @@ fn has_valid_operands(instruction: &Instruction, length: usize) -> bool {
     mode_fits
         && usize::from(register | index) < REGISTERS
         && (usize::from(base) < REGISTERS || is_address && base <= SP)
-        && (mode != Mode::Label || instruction.value.index() < length)
+        && (mode != Mode::Label || instruction.value.index() < program.code.len())
+        && (mode != Mode::Integer || instruction.number() >= program.dialect.least_integer())
+        && (opcode != Opcode::Bsr || !next.flow & (flow::TARGET | flow::ENTRY) == 0)
 }

@@ -59,12 +59,17 @@ impl<'a, 's> Machine<'a, 's> {
         streams: &'a mut Streams<'s>,
     ) -> Self {
         let Parts { state, stack, buffers, .. } = parts;
-        let mut machine = Machine {
+        state.registers = [Word::UNDEFINED; REGISTERS];
+        state.comparison = 1;
+        let wanted_heap = Some(program.header.heap.index()).filter(|&words| words > 0);
+        let arguments = options.arguments.iter();
+        let arguments = arguments.flat_map(|text| text.iter().map(|&byte| byte.into()).chain([NUL_STAND_IN]));
+        Machine {
             program,
             options,
             state,
             stack,
-            heap: Heap::new(0),
+            heap: Heap::new(options.heap.or(wanted_heap).unwrap_or(DEFAULT_HEAP_WORDS)),
             reals: Reals { dialect: program.dialect, rounding: Rounding::ToNearest },
             origin: None,
             max_steps: options.max_steps.unwrap_or(u64::MAX),
@@ -74,39 +79,9 @@ impl<'a, 's> Machine<'a, 's> {
             buffers,
             pending_errors: Vec::new(),
             input_ended: false,
-            arguments: Default::default(),
-            input_name: Default::default(),
-        };
-        machine.begin();
-        machine
-    }
-
-    /// Goes back to the start. Input and output go on from where they are.
-    pub fn restart(&mut self) {
-        self.stack.clear();
-        self.begin();
-    }
-
-    fn begin(&mut self) {
-        let registers = [Word::UNDEFINED; REGISTERS];
-        *self.state = State {
-            registers,
-            sp: 0,
-            lb: 0,
-            comparison: 1,
-            overflow: 0,
-            cycles: 0,
-            steps: 0,
-            pc: 0,
-            ..*self.state
-        };
-        let wanted_heap = Some(self.program.header.heap.index()).filter(|&words| words > 0);
-        self.heap = Heap::new(self.options.heap.or(wanted_heap).unwrap_or(DEFAULT_HEAP_WORDS));
-        (self.reals.rounding, self.origin) = (Rounding::ToNearest, None);
-        let arguments = self.options.arguments.iter();
-        let bytes = arguments.flat_map(|text| text.iter().map(|&byte| byte.into()).chain([NUL_STAND_IN]));
-        self.arguments = bytes.collect::<Vec<_>>().into_iter();
-        self.input_name = self.options.input_name.iter();
+            arguments: arguments.collect::<Vec<_>>().into_iter(),
+            input_name: options.input_name.iter(),
+        }
     }
 
     pub fn pc(&self) -> usize {

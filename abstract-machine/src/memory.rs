@@ -133,17 +133,6 @@ impl Stack<'_> {
         Stack { cells: self.cells, boxes: self.boxes }
     }
 
-    /// Makes every word undefined again. Pages that are still zero are only read, and so stay free.
-    pub fn clear(&mut self) {
-        const ZEROS: [u8; 4096] = [0; 4096];
-        let (cells, boxes): (&mut [u8], &mut [u8]) = (cast_slice_mut(self.cells), cast_slice_mut(self.boxes));
-        for part in cells.chunks_mut(ZEROS.len()).chain(boxes.chunks_mut(ZEROS.len())) {
-            if *part != ZEROS[..part.len()] {
-                part.fill(0);
-            }
-        }
-    }
-
     pub fn size(&self) -> i64 {
         self.cells.len() as i64
     }

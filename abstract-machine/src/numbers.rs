@@ -9,6 +9,9 @@ pub enum Syntax {
     Start,
     Sign,
     Whole,
+    /// RFLOAT too reads through an integer's exponent before it refuses the number.
+    WholeExponentMark,
+    WholeExponent,
     Point,
     Fraction,
     ExponentMark,
@@ -23,17 +26,19 @@ impl Syntax {
             (Start, b'+' | b'-') => Some(Sign),
             (Start | Sign | Whole, b'0'..=b'9') => Some(Whole),
             (Whole, b'.') if real => Some(Point),
-            (Whole, b'e' | b'E') if !real => Some(ExponentMark),
+            (Whole, b'e' | b'E') => Some(WholeExponentMark),
+            (WholeExponentMark | WholeExponent, b'0'..=b'9') => Some(WholeExponent),
             (Point | Fraction, b'0'..=b'9') => Some(Fraction),
             (Fraction, b'e' | b'E') => Some(ExponentMark),
-            (ExponentMark, b'+' | b'-') if real => Some(ExponentSign),
+            (ExponentMark, b'+' | b'-') => Some(ExponentSign),
             (ExponentMark | ExponentSign | Exponent, b'0'..=b'9') => Some(Exponent),
             _ => None,
         }
     }
 
     pub fn is_complete(self, real: bool) -> bool {
-        self == Syntax::Exponent || self == if real { Syntax::Fraction } else { Syntax::Whole }
+        use Syntax::*;
+        if real { matches!(self, Fraction | Exponent) } else { matches!(self, Whole | WholeExponent) }
     }
 }
 
