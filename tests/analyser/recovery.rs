@@ -37,24 +37,35 @@ fn three_mistakes_in_json() {
     }
 }
 
-#[test]
-fn three_mistakes_in_face() {
-    let bad = [
-        "if n > 1 write(n; \"a\") end;",
-        "if n > then write(n; \"a\") end;",
-        "if n > 1 then write(n, \"a\") end;",
-        "if n > 1 then write(n; \"a\" end;",
-        "if n > 1 then write(n; \"a\")) end;",
-        "if n > 1 then write(n; \"a) end;",
-        "if n == 1 then write(n; \"a\") end;",
-        "iff n > 1 then write(n; \"a\") end;",
-        "if n > 1 then write(n; “a”) end;",
-        "if n > 1 then write(n; \"a\") end end;",
-    ];
+fn three_mistakes_in_face(bad: &[&str]) {
     for seed in seeds(10) {
-        let (text, lines) = spoilt(seed, "( rep n;", "if n > 1 then write(n; \"a\") end;", &bad, "n := 0 )");
+        let (text, lines) = spoilt(seed, "( rep n;", r#"if n > 1 then write(n; "a") end;"#, bad, "n := 0 )");
         assert_eq!(error_lines(&face_on(&["check"], &text, "")), lines, "{text}");
     }
+}
+
+#[test]
+fn three_wrong_terminals_in_face() {
+    three_mistakes_in_face(&[
+        r#"if n > 1 write(n; "a") end;"#,
+        r#"if n > then write(n; "a") end;"#,
+        r#"if n > 1 then write(n, "a") end;"#,
+        r#"if (n > 1 then write(n; "a") end;"#,
+        r#"if n > 1 then write(n; "a")) end;"#,
+        r#"if n == 1 then write(n; "a") end;"#,
+        r#"iff n > 1 then write(n; "a") end;"#,
+        r#"if n > 1 then write(n; "a") end end;"#,
+    ]);
+}
+
+#[test]
+fn three_mistakes_beyond_repair_in_face() {
+    three_mistakes_in_face(&[
+        r#"if n > 1 then write(n; "a) end;"#,
+        r#"if n > 1 then write(n; a") end;"#,
+        r#"if n > 1 then write(n; “a”) end;"#,
+        r#"if n > 1 then then then write(n; "a") end;"#,
+    ]);
 }
 
 #[test]
@@ -63,4 +74,12 @@ fn messages_are_bounded() {
     assert_eq!(error_lines(&outcome), Vec::from_iter(1..=20));
     outcome.says(["more syntax errors"]);
     assert_eq!(error_lines(&ima().arg(example("json")).input("?".repeat(1_000_000)).run()), [1]);
+}
+
+#[test]
+fn a_missing_statement_is_one_mistake() {
+    // Putting `go` in the place of `end` fits for a while, but leaves `begin` open.
+    let program = "grammar skip blank = '[ \\n]+'; all : list, '.' /1; list : one, ';' | list, one, ';';
+                   one : 'go' | 'begin', list, 'end'; (vector r; analyse(1; r))";
+    assert_eq!(error_lines(&face_on(&["run"], program, "begin end;\ngo; go; go; go; go; go; .")), [1]);
 }
