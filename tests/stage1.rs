@@ -99,7 +99,7 @@ fn an_error_gives_the_place_and_writes_no_assembly() {
         ("rep x; elt a = x; ()", "1:12", "expected a constant"),
         ("row (2) elt r = (1); ()", "1:13", "wrong count of values"),
         ("row (1) proc g; g[2] = (0, 0) (); ()", "1:22", "outside its row"),
-        ("row proc g; g[1] = g[1]; ()", "1:18", "has no body"),
+        ("row proc g; g[1] = g[1]; ()", "1:18", "defined by itself"),
         ("(write(2147483648))", "1:8", "too large"),
         ("(write(1, 2))", "1:9", "syntax error: found ','"),
     ] {
