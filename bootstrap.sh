@@ -34,7 +34,7 @@ esac
 bin=${FACE_BIN:-${CARGO_TARGET_DIR:-target}/release}
 out=target/bootstrap
 # The stack for an emulator that ignores ";@stack". It fills all of it at start, so ask for little.
-reference_words=40000000
+reference_words=20000000
 
 # Asking cargo takes a good part of the chain's time, so look at the dates first.
 is_fresh() {

@@ -6,10 +6,9 @@
 //! | `NAME.warn`    | the same for a program that succeeds; with neither, standard error is empty      |
 //! | `NAME.methods` | parsing methods under which it also runs                                         |
 //!
-//! `NAME.beyond-stage1` names the documented limit of stage1 that keeps it from running the program.
-//!
-//! Each runs with and without the optimiser, on both engines, compiles to the same bytes under stages 2 and 3, and behaves
-//! the same when stage1 can compile it. `cargo test --test programs GROUP/NAME` runs one.
+//! Each runs with and without the optimiser, on both engines, and compiles to the same bytes under stages 2
+//! and 3. It behaves the same when stage1 compiles it, unless `NAME.beyond-stage1` names the limit of stage1
+//! that it meets. `cargo test --test programs GROUP/NAME` runs one.
 
 mod common;
 
@@ -94,8 +93,7 @@ impl Case {
 
     fn compare_with_stage1(&self) {
         let compiled = stage1_compiles(self.program());
-        if compiled.status != Some(1) {
-            self.expect_result(&ima_on(&[], &compiled.ends_with(0).stdout, self.input()));
-        }
+        assert!(compiled.status == Some(0), "no NAME.beyond-stage1 explains this refusal: {compiled}");
+        self.expect_result(&ima_on(&[], &compiled.stdout, self.input()));
     }
 }
