@@ -8,6 +8,8 @@ const QUARANTINE: usize = 1 << 16;
 /// Empty blocks take no room in the heap, so their number has a bound of its own.
 const MAX_EMPTY_BLOCKS: usize = 1 << 20;
 
+const SPARE_SIZES: usize = 16;
+const SPARES_PER_SIZE: usize = 1 << 14;
 /// The last number is not used: an address in that block could invert to an infinity instead of a NaN.
 const MAX_BLOCKS: usize = (1 << HEAP_FIELD_BITS) - 1;
 
@@ -17,6 +19,8 @@ pub struct Heap {
     /// For native code, each block's host address and size. A freed block has size 0.
     views: Vec<[usize; 2]>,
     freed: VecDeque<u32>,
+    /// Small freed blocks by size, which are quicker to clear than new ones are to get.
+    spares: [Vec<Box<[u64]>>; SPARE_SIZES],
     free_words: usize,
     empty_blocks: usize,
 }
@@ -27,6 +31,7 @@ impl Heap {
             blocks: Vec::new(),
             views: Vec::new(),
             freed: VecDeque::new(),
+            spares: Default::default(),
             free_words: words,
             empty_blocks: 0,
         }
@@ -38,7 +43,13 @@ impl Heap {
         if size as i64 > MAX_HEAP_OFFSET || size == 0 && self.empty_blocks == MAX_EMPTY_BLOCKS {
             return None;
         }
-        let words = bytemuck::try_zeroed_slice_box(size).ok()?;
+        let words = match self.spares.get_mut(size).and_then(Vec::pop) {
+            Some(mut spare) => {
+                spare.fill(0);
+                spare
+            }
+            None => bytemuck::try_zeroed_slice_box(size).ok()?,
+        };
         let block = if self.freed.len() > QUARANTINE {
             self.freed.pop_front()?
         } else if self.blocks.len() < MAX_BLOCKS
@@ -66,6 +77,10 @@ impl Heap {
         self.free_words += words.len();
         self.empty_blocks -= usize::from(words.is_empty());
         self.freed.push_back(block);
+        if let Some(spares) = self.spares.get_mut(words.len()).filter(|spares| spares.len() < SPARES_PER_SIZE)
+        {
+            spares.push(words);
+        }
         true
     }
 

@@ -86,20 +86,29 @@ fn is_well_formed(program: &Program) -> bool {
         && program.places.iter().enumerate().all(|(index, place)| place.caller.index() <= index)
 }
 
+/// Written without branches, since it runs on each instruction at every start.
 fn is_valid(instruction: &Instruction, next: &Instruction, program: &Program) -> bool {
     let Instruction { opcode, mode, register, base, index, .. } = *instruction;
-    let is_address = instruction.has_address();
-    let mode_fits = match opcode.shape() {
-        Shape::Bare | Shape::Register => mode == Mode::None,
-        Shape::Value | Shape::ValueRegister => !matches!(mode, Mode::None | Mode::Text),
-        Shape::Address | Shape::AddressRegister | Shape::RegisterAddress => is_address,
-        Shape::Count => mode == Mode::Integer && instruction.number() >= 0,
-        Shape::Text => mode == Mode::Text,
-    };
-    mode_fits
-        && usize::from(register | index) < REGISTERS
-        && (usize::from(base) < REGISTERS || is_address && base <= SP)
-        && (mode != Mode::Label || instruction.value.index() < program.code.len())
-        && (mode != Mode::Integer || instruction.number() >= program.dialect.least_integer())
-        && (opcode != Opcode::Bsr || !next.flow & (flow::TARGET | flow::ENTRY) == 0)
+    let last_base = if instruction.has_address() { SP } else { REGISTERS as u8 - 1 };
+    let least = if opcode.shape() == Shape::Count { 0 } else { program.dialect.least_integer() };
+    (modes(opcode.shape()) >> mode as u8 & 1 != 0)
+        & (usize::from(register | index) < REGISTERS)
+        & (base <= last_base)
+        & ((mode != Mode::Label) | (instruction.value.index() < program.code.len()))
+        & ((mode != Mode::Integer) | (instruction.number() >= least))
+        & ((opcode != Opcode::Bsr) | (!next.flow & (flow::TARGET | flow::ENTRY) == 0))
+}
+
+/// A bit for each mode that a shape takes.
+fn modes(shape: Shape) -> u16 {
+    let bit = |mode: Mode| 1 << mode as u8;
+    match shape {
+        Shape::Bare | Shape::Register => bit(Mode::None),
+        Shape::Value | Shape::ValueRegister => !(bit(Mode::None) | bit(Mode::Text)),
+        Shape::Address | Shape::AddressRegister | Shape::RegisterAddress => {
+            bit(Mode::Indirect) | bit(Mode::Indexed)
+        }
+        Shape::Count => bit(Mode::Integer),
+        Shape::Text => bit(Mode::Text),
+    }
 }

@@ -11,12 +11,16 @@ use super::word::Word;
 use bytemuck::{Pod, Zeroable, cast_slice_mut, from_bytes_mut};
 use memmap2::{MmapMut, MmapOptions};
 use std::io;
+use std::ops::Range;
 
 /// Keeps every part of the mapping within a 32-bit displacement of the state.
 pub const MAX_STACK_WORDS: usize = 500_000_000;
 pub const SIGN: u32 = 1 << 31;
 pub const BUFFER_BYTES: usize = 1 << 16;
 pub const MARGIN_WORDS: usize = 1024;
+pub const HUGE_PAGE: usize = 2 << 20;
+/// A program of more instructions is expected to use enough memory to repay the clearing of huge pages.
+pub const LARGE_PROGRAM: usize = 40_000;
 
 /// The machine's registers and counters.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -72,7 +76,6 @@ pub struct Parts<'a> {
 
 impl Memory {
     pub fn new(stack_words: usize, instructions: usize) -> io::Result<Memory> {
-        const HUGE_PAGE: usize = 2 << 20;
         // A small program stays within these bytes, and so never waits for a huge page to be cleared.
         const SMALL_START: usize = 256 << 10;
         let too_large = || io::Error::from(io::ErrorKind::OutOfMemory);
@@ -86,13 +89,15 @@ impl Memory {
         let length = HUGE_PAGE + before + boxes + 8 * (stack_words + 1 + MARGIN_WORDS);
         let mapping = MmapOptions::new().len(length).no_reserve_swap().map_anon()?;
         let start = mapping.as_ptr().addr();
-        let origin = (start + before + SMALL_START).next_multiple_of(HUGE_PAGE) - SMALL_START - start;
-        #[cfg(target_os = "linux")]
-        if boxes > SMALL_START + HUGE_PAGE {
-            // Only a hint: without huge pages the machine is merely slower.
-            let _ =
-                mapping.advise_range(memmap2::Advice::HugePage, origin + SMALL_START, boxes - SMALL_START);
+        let (huge, origin);
+        if instructions > LARGE_PROGRAM {
+            huge = start.next_multiple_of(HUGE_PAGE) - start;
+            origin = huge + before;
+        } else {
+            huge = (start + before + SMALL_START).next_multiple_of(HUGE_PAGE) - start;
+            origin = huge - SMALL_START;
         }
+        ask_for_huge_pages(&mapping, huge..origin + boxes);
         let layout = Layout {
             entries: -(before as isize),
             buffers: -(buffers as isize),
@@ -119,6 +124,15 @@ impl Memory {
             },
         };
         (parts, cast_slice_mut(&mut before[self.origin - entries.unsigned_abs()..]))
+    }
+}
+
+/// Only a hint: without huge pages the machine is merely slower.
+#[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
+pub fn ask_for_huge_pages(mapping: &MmapMut, bytes: Range<usize>) {
+    #[cfg(target_os = "linux")]
+    if bytes.len() >= HUGE_PAGE {
+        let _ = mapping.advise_range(memmap2::Advice::HugePage, bytes.start, bytes.len());
     }
 }
 
@@ -150,8 +164,10 @@ impl Stack<'_> {
     pub fn write(&mut self, offset: i64, word: Word) -> Option<()> {
         let index = usize::try_from((offset - 1) as u64).ok()?;
         let cell = self.cells.get_mut(index)?;
-        if word.is_integer() && word.0 as u32 != SIGN {
-            *cell = word.0 as u32 ^ SIGN;
+        // An integer that fits gives a number from 1 to `u32::MAX`.
+        let flipped = word.0 ^ u64::from(SIGN);
+        if flipped.wrapping_sub(1) < u32::MAX.into() {
+            *cell = flipped as u32;
         } else {
             *cell = 0;
             *self.boxes.get_mut(index)? = word;

@@ -3,6 +3,7 @@
 //! An operation first gives the nearest double and the sign of what that leaves out, which is enough to
 //! round the exact result in any direction and to any lower precision.
 
+use super::instruction::Opcode;
 use super::numbers;
 use super::program::Dialect;
 
@@ -38,18 +39,35 @@ pub struct Reals {
 
 /// Each operation gives `None` when it fails.
 impl Reals {
-    pub fn add(self, a: f64, b: f64) -> Option<f64> {
-        self.result(self.sum(a, b))
+    /// ADD, SUB, MUL or DIV.
+    #[inline]
+    pub fn operate(self, opcode: Opcode, a: f64, b: f64) -> Option<f64> {
+        let nearest = match opcode {
+            Opcode::Add => a + b,
+            Opcode::Sub => a - b,
+            Opcode::Mul => a * b,
+            _ => a / b,
+        };
+        if self.rounding != Rounding::ToNearest {
+            return self.operate_directed(opcode, a, b, nearest);
+        }
+        // A double has more than twice the bits of a single, so rounding to one and then the other is exact.
+        let result = match self.dialect {
+            Dialect::Deca => (nearest as f32).into(),
+            Dialect::Classic => round_decimal(nearest),
+        };
+        result.is_finite().then_some(result)
     }
 
-    pub fn multiply(self, a: f64, b: f64) -> Option<f64> {
-        let nearest = a * b;
-        self.result(Exact { nearest, excess: a.mul_add(b, -nearest) })
-    }
-
-    pub fn divide(self, a: f64, b: f64) -> Option<f64> {
-        let nearest = (b != 0.0).then(|| a / b)?;
-        self.result(Exact { nearest, excess: (-nearest).mul_add(b, a) * b.signum() })
+    #[cold]
+    fn operate_directed(self, opcode: Opcode, a: f64, b: f64, nearest: f64) -> Option<f64> {
+        self.result(match opcode {
+            Opcode::Add => self.sum(a, b),
+            Opcode::Sub => self.sum(a, -b),
+            Opcode::Mul => Exact { nearest, excess: a.mul_add(b, -nearest) },
+            _ if b == 0.0 => return None,
+            _ => Exact { nearest, excess: (-nearest).mul_add(b, a) * b.signum() },
+        })
     }
 
     /// `a * b + c`, rounded once.
@@ -112,19 +130,26 @@ impl Reals {
     }
 }
 
-/// Rounds to 15 significant digits, ties away from zero.
-fn round_decimal(value: f64) -> f64 {
+pub fn sign(value: f64) -> i32 {
+    i32::from(value > 0.0) - i32::from(value < 0.0)
+}
+
+/// Rounds to 15 significant digits, ties away from zero. Infinities and NaNs are kept.
+pub fn round_decimal(value: f64) -> f64 {
     const EXACT_POWERS: [f64; 23] = [
         1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17,
         1e18, 1e19, 1e20, 1e21, 1e22,
     ];
     let size = value.abs();
-    if size == 0.0 {
+    if size == 0.0 || !size.is_finite() {
         return value;
     }
     // Most values are scaled to 15 digits before the point by a power of ten that a double holds exactly.
-    let power = EXACT_POWERS.get(EXACT_POWERS.partition_point(|power| size * power < 1e14));
-    if let Some(&power) = power.filter(|_| size < 1e15) {
+    // The binary exponent, times log 2, tells which but for one.
+    let exponent = (size.to_bits() >> (f64::MANTISSA_DIGITS - 1)) as i32 - (f64::MAX_EXP - 1);
+    let least = (CLASSIC_DIGITS as i32 - 2 - ((exponent * 1233) >> 12)).max(0) as usize;
+    if let (Some(&[low, high]), true) = (EXACT_POWERS.get(least..least + 2), size < 1e15) {
+        let power = if size * low < 1e14 { high } else { low };
         let scaled = size * power;
         let whole = scaled as i64 as f64;
         let fraction = scaled - whole;

@@ -7,7 +7,7 @@ use super::instruction::{INTEGER_DIV_EXTRA_CYCLES, Instruction, Opcode, note};
 use super::machine::{Machine, Stop};
 use super::numbers;
 use super::program::Dialect;
-use super::real::Rounding;
+use super::real::{Rounding, sign};
 use super::streams::wrong_type;
 use super::word::{Address, Value, Word, saturate};
 use std::time::UNIX_EPOCH;
@@ -268,14 +268,8 @@ impl Machine<'_, '_> {
 
     #[inline(always)]
     fn compare(&mut self, left: Word, right: Word) -> Result<(), Stop> {
-        self.state.comparison = match (left.value(), right.value()) {
-            (Value::Integer(left), Value::Integer(right)) => left.cmp(&right) as i32,
-            (Value::Real(left), Value::Real(right)) => i32::from(left > right) - i32::from(left < right),
-            (Value::Address(left), Value::Address(right)) => -i32::from(left != right),
-            _ => {
-                return Err(wrong_types(Opcode::Cmp, "two integers, reals or memory addresses", right, left));
-            }
-        };
+        let wrong = || wrong_types(Opcode::Cmp, "two integers, reals or memory addresses", right, left);
+        self.state.comparison = comparison(left, right).ok_or_else(wrong)?;
         self.clear_classic_overflow();
         Ok(())
     }
@@ -312,10 +306,9 @@ impl Machine<'_, '_> {
         use Opcode::*;
         let word = self.register(register);
         let result = match (opcode, word.value(), operand.value()) {
-            (Add, Value::Real(left), Value::Real(right)) => self.reals.add(left, right),
-            (Sub, Value::Real(left), Value::Real(right)) => self.reals.add(left, -right),
-            (Mul, Value::Real(left), Value::Real(right)) => self.reals.multiply(left, right),
-            (Div, Value::Real(left), Value::Real(right)) => self.reals.divide(left, right),
+            (Add | Sub | Mul | Div, Value::Real(left), Value::Real(right)) => {
+                self.reals.operate(opcode, left, right)
+            }
             (Mod | Quo | Rem, ..) => return Err(wrong_types(opcode, "two integers", operand, word)),
             _ => return Err(wrong_types(opcode, "two integers or two reals", operand, word)),
         };
@@ -351,8 +344,15 @@ impl Machine<'_, '_> {
     }
 }
 
-fn sign(value: f64) -> i32 {
-    i32::from(value > 0.0) - i32::from(value < 0.0)
+/// The comparison that CMP leaves, if it takes these types.
+#[inline(always)]
+pub fn comparison(left: Word, right: Word) -> Option<i32> {
+    match (left.value(), right.value()) {
+        (Value::Integer(left), Value::Integer(right)) => Some(left.cmp(&right) as i32),
+        (Value::Real(left), Value::Real(right)) => Some(i32::from(left > right) - i32::from(left < right)),
+        (Value::Address(left), Value::Address(right)) => Some(-i32::from(left != right)),
+        _ => None,
+    }
 }
 
 /// The comparison that moving `word` leaves, if it changes it.

@@ -42,6 +42,8 @@ pub const CODE_TAG: u32 = 3;
 pub const NULL_TAG: u32 = 4;
 pub const HEAP_PREFIX: u64 = 0x800;
 pub const PREFIX_SHIFT: u32 = 52;
+/// In the prefix, the bits that only a real has.
+pub const EXPONENT_MASK: i32 = 0x7ff;
 /// The width of a heap address's block number, and of its signed offset.
 pub const HEAP_FIELD_BITS: u32 = 26;
 const HEAP_FIELD_MASK: u64 = (1 << HEAP_FIELD_BITS) - 1;

@@ -204,3 +204,20 @@ fn max_steps_counts_instructions_exactly() {
             .starts_with("t.ass:4:1: error: the program has not ended after 100001 steps")
     );
 }
+
+/// A product with 1 is rounded as any result is, and WFLOAT gets its digits in another way.
+#[test]
+fn classic_results_are_the_nearest_to_their_fifteen_digits() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let near_powers =
+        (-12..18).flat_map(|power| [1.0 - 3e-16, 1.0, 1.0 + 3e-16].map(|it| it * 10f64.powi(power)));
+    let anywhere = (0..4000).map(|_| random.f64() * 2f64.powi(random.i32(-40..60)));
+    for batch in near_powers.chain(anywhere).collect::<Vec<_>>().chunks(500) {
+        let load = |value: &f64| format!("LOAD #{value:.17E},R1");
+        let digits =
+            output(&batch.iter().map(|it| load(it) + "|WFLOAT|WNL|").collect::<String>(), Classic, b"");
+        let check = |(value, digits)| format!("{}|MUL #1.0,R1|CMP #{digits},R1|SEQ R1|WINT|", load(value));
+        let text: String = batch.iter().zip(digits.lines()).map(check).collect();
+        assert_eq!(output(&text, Classic, b""), "1".repeat(batch.len()));
+    }
+}

@@ -46,7 +46,7 @@ impl Assembler<'_> {
         self.read_base(REGISTERS as u8 - 1, "a register, R0 to R15")
     }
 
-    #[inline]
+    #[inline(always)]
     fn read_base(&mut self, last: u8, wanted: &str) -> Result<u8, Mistake> {
         self.cursor.skip_blanks();
         let start = self.cursor.offset;

@@ -10,9 +10,9 @@ use bytemuck::Zeroable;
 macro_rules! with_operations {
     ($receiver:ident) => {
         $receiver! {
-            Step, LoadInteger, LoadRegister, LoadGlobal, LoadLocal, LoadIndexed, Load,
-            StoreGlobal, StoreLocal, StoreIndexed, Store, Push, Pop, Lea,
-            AddInteger, AddRegister, Add, SubRegister, Sub, Mul, Quo, Rem,
+            Step, LoadInteger, LoadRegister, LoadGlobal, LoadLocal, LoadIndexed, LoadBased, Load,
+            StoreGlobal, StoreLocal, StoreIndexed, Store, Push, Pop, LeaBased, Lea,
+            AddInteger, AddRegister, Add, SubRegister, Sub, Mul, Div, Quo, Rem,
             CompareInteger, CompareRegister, Compare, Branch, NoOverflow, Jump, JumpIndirect, Call, Return,
             MoveSp, TestStack, ReadByte;
             CountCheckedLoop = AddInteger NoOverflow CompareInteger Branch,
@@ -34,6 +34,7 @@ macro_rules! with_operations {
             SubRegisterChecked = SubRegister NoOverflow,
             SubChecked = Sub NoOverflow,
             MulChecked = Mul NoOverflow,
+            DivChecked = Div NoOverflow,
             TestStackChecked = TestStack NoOverflow,
             PushCall = Push Call,
             CopyCall = LoadRegister Call,
@@ -47,6 +48,7 @@ macro_rules! with_operations {
             SetGlobal = LoadInteger StoreGlobal,
             StoreAdvance = StoreIndexed AddInteger,
             AddJump = AddInteger Jump,
+            GlobalAdd = LoadGlobal AddRegister,
         }
     };
 }
@@ -87,6 +89,9 @@ pub struct Operation {
 pub const NO_INDEX: u8 = 16;
 pub const INTEGER_OPERAND: u8 = 17;
 pub const REGISTER_OPERAND: u8 = 18;
+pub const REAL_OPERAND: u8 = 19;
+pub const NULL_OPERAND: u8 = 20;
+pub const LABEL_OPERAND: u8 = 21;
 /// The target of a branch that `step` must take.
 pub const NO_TARGET: i32 = -1;
 
@@ -115,13 +120,16 @@ fn operation(program: &Program, instruction: &Instruction) -> Operation {
         Mode::Indexed => index,
         Mode::Integer => INTEGER_OPERAND,
         Mode::Register => REGISTER_OPERAND,
+        Mode::Real => REAL_OPERAND,
+        Mode::Null => NULL_OPERAND,
+        Mode::Label => LABEL_OPERAND,
         _ => NO_INDEX,
     };
     Operation { kind, register, base: opcode.relation().map_or(base, |relation| relation.0), index, value }
 }
 
 fn kind(instruction: &Instruction) -> Kind {
-    use Mode::{Indexed, Indirect, Integer, Label, Null, Real, Register};
+    use Mode::{Indexed, Indirect, Integer, Label, Register};
     use Opcode::*;
     match (instruction.opcode, instruction.mode, instruction.base) {
         (Rutf8, ..) if instruction.notes == note::BYTE => Kind::ReadByte,
@@ -130,13 +138,14 @@ fn kind(instruction: &Instruction) -> Kind {
         (Beq | Bne | Blt | Ble | Bgt | Bge, Label, _) => Kind::Branch,
         (Bra, Label, _) => Kind::Jump,
         (Bsr, Label, _) => Kind::Call,
-        (_, Label | Null | Real, _) => Kind::Step,
+
         (Bra, ..) => Kind::JumpIndirect,
         (Load, Integer, _) => Kind::LoadInteger,
         (Load, Register, _) => Kind::LoadRegister,
         (Load, Indirect, GB) => Kind::LoadGlobal,
         (Load, Indirect, LB) => Kind::LoadLocal,
         (Load, Indexed, GB) => Kind::LoadIndexed,
+        (Load, Indirect | Indexed, ..GB) => Kind::LoadBased,
         (Load, ..) => Kind::Load,
         (Store, Indirect, GB) => Kind::StoreGlobal,
         (Store, Indirect, LB) => Kind::StoreLocal,
@@ -144,6 +153,7 @@ fn kind(instruction: &Instruction) -> Kind {
         (Store, ..) => Kind::Store,
         (Push, ..) => Kind::Push,
         (Pop, ..) => Kind::Pop,
+        (Lea, _, ..GB) => Kind::LeaBased,
         (Lea, ..) => Kind::Lea,
         (Add | Sub, Integer, _) if instruction.number() != i32::MIN => Kind::AddInteger,
         (Add, Register, _) => Kind::AddRegister,
@@ -151,6 +161,7 @@ fn kind(instruction: &Instruction) -> Kind {
         (Sub, Register, _) => Kind::SubRegister,
         (Sub, ..) => Kind::Sub,
         (Mul, ..) => Kind::Mul,
+        (Div, ..) => Kind::Div,
         (Quo, ..) => Kind::Quo,
         (Rem, ..) => Kind::Rem,
         (Cmp, Integer, _) => Kind::CompareInteger,

@@ -1,19 +1,21 @@
 //! The interpreter: a loop over decoded operations, in safe Rust, for every host.
 //!
 //! An operation handles only the usual case. For any other it gives `None` before changing anything, and
-//! `step` runs the instruction.
+//! `step` runs the instruction. OV is clear all through the loop, since only `step` sets it.
 
 mod decode;
 
-use self::decode::{
-    INTEGER_OPERAND, Kind, NO_INDEX, NO_TARGET, Operation, REGISTER_OPERAND, with_operations,
-};
-use super::instruction::{GB, LB, REGISTERS, Relation, SP};
+use self::decode::{INTEGER_OPERAND, LABEL_OPERAND, NULL_OPERAND, REAL_OPERAND, REGISTER_OPERAND};
+use self::decode::{Kind, NO_INDEX, NO_TARGET, Operation, with_operations};
+use super::heap::Heap;
+use super::instruction::{GB, LB, Opcode, REGISTERS, Relation};
 use super::machine::{Machine, Stop};
 use super::memory::{Stack, State};
-use super::program::{Dialect, Program};
-use super::step::comparison_after_move;
-use super::word::{CODE_TAG, STACK_TAG, Word};
+use super::program::Program;
+use super::real::{Reals, sign};
+use super::step::{comparison, comparison_after_move};
+use super::word::{Address, CODE_TAG, STACK_TAG, Value, Word};
+use std::hint::cold_path;
 use std::ops::Range;
 
 /// Runs the machine until it stops.
@@ -61,7 +63,7 @@ impl Interpreter {
     /// Says whether it ended at an instruction that needs `step`.
     #[inline]
     fn run_usual<const TURNS: bool>(&mut self, machine: &mut Machine) -> bool {
-        if self.operations[machine.pc()].kind == Kind::Step {
+        if self.operations[machine.pc()].kind == Kind::Step || machine.state.overflow != 0 {
             return true;
         }
         machine.origin = None;
@@ -76,8 +78,10 @@ impl Interpreter {
     fn run_core<const COUNTS: bool, const TURNS: bool>(&mut self, machine: &mut Machine) -> bool {
         let mut core = Core::<COUNTS, TURNS> {
             pc: machine.pc(),
-            comparison: machine.state.comparison,
-            dialect: machine.program.dialect,
+            comparison: machine.state.comparison.into(),
+            least: machine.program.dialect.least_integer().into(),
+            reals: machine.reals,
+            heap: &mut machine.heap,
             limits: (machine.max_steps, machine.max_cycles),
             program: machine.program,
             state: machine.state,
@@ -89,7 +93,7 @@ impl Interpreter {
             turn_is_over: false,
         };
         while core.dispatch().is_some() {}
-        (core.state.pc, core.state.comparison) = (core.pc as u32, core.comparison);
+        (core.state.pc, core.state.comparison) = (core.pc as u32, core.comparison.signum() as i32);
         !core.turn_is_over
     }
 }
@@ -97,7 +101,10 @@ impl Interpreter {
 /// The parts of the machine that operations use, held where the compiler can keep them in registers.
 struct Core<'a, const COUNTS: bool, const TURNS: bool> {
     pc: usize,
-    comparison: i32,
+    /// Wide enough for the difference of two integers.
+    comparison: i64,
+    /// The least integer.
+    least: i64,
     state: &'a mut State,
     stack: Stack<'a>,
     operations: &'a [Operation],
@@ -106,7 +113,8 @@ struct Core<'a, const COUNTS: bool, const TURNS: bool> {
     cycles: &'a [u32],
     /// The most steps and cycles.
     limits: (u64, u64),
-    dialect: Dialect,
+    reals: Reals,
+    heap: &'a mut Heap,
     allowances: &'a mut [u8],
     turn_is_over: bool,
 }
@@ -115,9 +123,13 @@ macro_rules! define_dispatch {
     ($($single:ident),*; $($fused:ident = $($part:ident)*,)*) => {
         #[inline(always)]
         fn dispatch(&mut self) -> Option<()> {
-            match self.operations.get(self.pc)?.kind {
-                $(Kind::$single => self.perform::<{ Kind::$single as u8 }>()?,)*
-                $(Kind::$fused => { $(self.perform::<{ Kind::$part as u8 }>()?;)* })*
+            let operation = self.operations.get(self.pc)?;
+            match operation.kind {
+                $(Kind::$single => self.perform::<{ Kind::$single as u8 }>(operation)?,)*
+                $(Kind::$fused => {
+                    let mut parts = self.operations.get(self.pc..)?.get(..[$(Kind::$part),*].len())?.iter();
+                    $(self.perform::<{ Kind::$part as u8 }>(parts.next()?)?;)*
+                })*
             }
             Some(())
         }
@@ -131,11 +143,10 @@ impl<const COUNTS: bool, const TURNS: bool> Core<'_, COUNTS, TURNS> {
 
     /// Runs the current instruction, which is of the single kind numbered `KIND`.
     #[inline(always)]
-    fn perform<const KIND: u8>(&mut self) -> Option<()> {
+    fn perform<const KIND: u8>(&mut self, operation: &Operation) -> Option<()> {
         if COUNTS && (self.state.steps >= self.limits.0 || self.state.cycles >= self.limits.1) {
             return None;
         }
-        let operation = self.operations.get(self.pc)?;
         let (register, value) = (operation.register, i64::from(operation.value));
         let mut jump = None;
         match const { Self::SINGLES[KIND as usize] } {
@@ -146,11 +157,21 @@ impl<const COUNTS: bool, const TURNS: bool> Core<'_, COUNTS, TURNS> {
             Kind::LoadIndexed => {
                 self.load(register, self.stack.read(self.integer(operation.index)? + value)?)
             }
-            Kind::Load => self.load(register, self.stack.read(self.address(operation)?)?),
+            Kind::LoadBased => self.load(register, self.based_word(operation)?),
+            Kind::LeaBased => self.set(register, Word::stack(self.based(operation)?.try_into().ok()?)),
+            Kind::Load => self.load(register, self.operand(operation)?),
             Kind::StoreGlobal => self.store(register, value)?,
             Kind::StoreLocal => self.store(register, self.lb() + value)?,
             Kind::StoreIndexed => self.store(register, self.integer(operation.index)? + value)?,
-            Kind::Store => self.store(register, self.address(operation)?)?,
+            Kind::Store => match self.address(operation) {
+                Some(offset) => self.store(register, offset)?,
+                None => {
+                    cold_path();
+                    let ((block, offset), word) = (self.heap_address(operation)?, self.register(register));
+                    self.heap.write(block, offset, word)?;
+                    self.moved(word);
+                }
+            },
             Kind::Push => {
                 self.store(register, self.sp() + 1)?;
                 self.state.sp += 1;
@@ -161,30 +182,29 @@ impl<const COUNTS: bool, const TURNS: bool> Core<'_, COUNTS, TURNS> {
             }
             Kind::Lea => self.set(register, Word::stack(self.address(operation)?.try_into().ok()?)),
             Kind::AddInteger => self.result(register, self.integer(register)? + value)?,
-            Kind::AddRegister => {
-                self.result(register, self.integer(register)? + self.integer(operation.base)?)?
-            }
-            Kind::Add => self.result(register, self.integer(register)? + self.integer_operand(operation)?)?,
-            Kind::SubRegister => {
-                self.result(register, self.integer(register)? - self.integer(operation.base)?)?
-            }
-            Kind::Sub => self.result(register, self.integer(register)? - self.integer_operand(operation)?)?,
-            Kind::Mul => self.result(register, self.integer(register)? * self.integer_operand(operation)?)?,
+            Kind::AddRegister => self.operate(Opcode::Add, register, self.register(operation.base))?,
+            Kind::Add => self.operate(Opcode::Add, register, self.operand(operation)?)?,
+            Kind::SubRegister => self.operate(Opcode::Sub, register, self.register(operation.base))?,
+            Kind::Sub => self.operate(Opcode::Sub, register, self.operand(operation)?)?,
+            Kind::Mul => self.operate(Opcode::Mul, register, self.operand(operation)?)?,
+            Kind::Div => self.operate(Opcode::Div, register, self.operand(operation)?)?,
             Kind::Quo => {
                 self.result(register, self.integer(register)?.checked_div(self.integer_operand(operation)?)?)?
             }
             Kind::Rem => {
                 self.result(register, self.integer(register)?.checked_rem(self.integer_operand(operation)?)?)?
             }
-            Kind::CompareInteger => self.compare(register, value)?,
-            Kind::CompareRegister => self.compare(register, self.integer(operation.base)?)?,
-            Kind::Compare => self.compare(register, self.integer_operand(operation)?)?,
-            Kind::Branch if Relation(operation.base).holds(self.comparison) => {
+            Kind::CompareInteger => self.compare(register, Word::integer(operation.value))?,
+            Kind::CompareRegister => self.compare(register, self.register(operation.base))?,
+            Kind::Compare => self.compare(register, self.operand(operation)?)?,
+            Kind::Branch if holds(operation.base, self.comparison) => {
                 jump = Some(target(operation)?);
                 self.state.cycles += u64::from(COUNTS);
             }
-            Kind::Branch => {}
-            Kind::NoOverflow if self.state.overflow == 0 => {}
+            // Keeps a real branch: with a conditional move, every later operation would wait for the test.
+            Kind::Branch => cold_path(),
+            Kind::NoOverflow => {}
+
             Kind::Jump => jump = Some(target(operation)?),
             Kind::JumpIndirect => {
                 jump = Some(payload(self.operand(operation)?, CODE_TAG)? as usize);
@@ -197,12 +217,12 @@ impl<const COUNTS: bool, const TURNS: bool> Core<'_, COUNTS, TURNS> {
                 (self.state.sp, self.state.lb) = (self.state.lb - 2, saved);
             }
             Kind::MoveSp => self.state.sp = self.state.sp.checked_add(operation.value)?,
-            Kind::TestStack if self.sp() + value <= self.stack.size() => self.state.overflow = 0,
+            Kind::TestStack if self.sp() + value <= self.stack.size() => {}
             Kind::ReadByte => {
                 let byte = self.input.get(self.state.input_next as usize).filter(|&&byte| byte != 0)?;
                 self.state.input_next += 1;
                 self.comparison = (*byte).into();
-                self.set(1, Word::integer(self.comparison));
+                self.set(1, Word::integer((*byte).into()));
             }
             _ => return None,
         }
@@ -248,21 +268,65 @@ impl<const COUNTS: bool, const TURNS: bool> Core<'_, COUNTS, TURNS> {
     #[inline(always)]
     fn address(&self, operation: &Operation) -> Option<i64> {
         let base = match operation.base {
+            ..GB => return self.based(operation),
             GB => 0,
             LB => self.lb(),
-            SP => self.sp(),
-            register => payload(self.register(register), STACK_TAG)?.into(),
+            _ => self.sp(),
         };
+        Some(base + self.distance(operation)?)
+    }
+
+    /// The same, when the base is one of R0..R15.
+    #[inline(always)]
+    fn based(&self, operation: &Operation) -> Option<i64> {
+        Some(i64::from(payload(self.register(operation.base), STACK_TAG)?) + self.distance(operation)?)
+    }
+
+    #[inline(always)]
+    fn based_word(&self, operation: &Operation) -> Option<Word> {
+        if let Some(offset) = self.based(operation) {
+            return self.stack.read(offset);
+        }
+        cold_path();
+        let (block, offset) = self.heap_address(operation)?;
+        self.heap.read(block, offset)
+    }
+
+    #[inline(always)]
+    fn heap_address(&self, operation: &Operation) -> Option<(u32, i64)> {
+        match self.state.registers.get(usize::from(operation.base))?.value() {
+            Value::Address(Address::Heap { block, offset }) => {
+                Some((block, offset + self.distance(operation)?))
+            }
+            _ => None,
+        }
+    }
+
+    /// From the operand's base.
+    #[inline(always)]
+    fn distance(&self, operation: &Operation) -> Option<i64> {
         let index = if operation.index == NO_INDEX { 0 } else { self.integer(operation.index)? };
-        Some(base + index + i64::from(operation.value))
+        Some(index + i64::from(operation.value))
     }
 
     #[inline(always)]
     fn operand(&self, operation: &Operation) -> Option<Word> {
+        if operation.index <= NO_INDEX {
+            return if operation.base < GB {
+                self.based_word(operation)
+            } else {
+                self.stack.read(self.address(operation)?)
+            };
+        }
         match operation.index {
             INTEGER_OPERAND => Some(Word::integer(operation.value)),
             REGISTER_OPERAND => Some(self.register(operation.base)),
-            _ => self.stack.read(self.address(operation)?),
+            REAL_OPERAND => {
+                Some(Word::real(f64::from_le_bytes(*self.program.reals.get(operation.value as usize)?)))
+            }
+            NULL_OPERAND => Some(Word::NULL),
+            LABEL_OPERAND => Some(Word::code(operation.value as u32)),
+            _ => None,
         }
     }
 
@@ -280,37 +344,61 @@ impl<const COUNTS: bool, const TURNS: bool> Core<'_, COUNTS, TURNS> {
     #[inline(always)]
     fn store(&mut self, register: u8, offset: i64) -> Option<()> {
         let word = self.register(register);
-        self.stack.write(offset, word).map(|()| self.moved(word))
-    }
-
-    #[inline(always)]
-    fn moved(&mut self, word: Word) {
-        let comparison =
-            if word.is_integer() { Some(word.payload()) } else { moved_rarely(word, self.dialect) };
-        self.comparison = comparison.unwrap_or(self.comparison);
-        self.clear_classic_overflow();
-    }
-
-    #[inline(always)]
-    fn clear_classic_overflow(&mut self) {
-        if self.state.overflow != 0 && self.dialect == Dialect::Classic {
-            std::hint::cold_path();
-            self.state.overflow = 0;
-        }
-    }
-
-    #[inline(always)]
-    fn result(&mut self, register: u8, exact: i64) -> Option<()> {
-        self.comparison = self.dialect.integer(exact)?;
-        self.set(register, Word::integer(self.comparison));
-        self.state.overflow = 0;
+        self.stack.write(offset, word)?;
+        self.moved(word);
         Some(())
     }
 
     #[inline(always)]
-    fn compare(&mut self, register: u8, right: i64) -> Option<()> {
-        self.comparison = self.integer(register)?.cmp(&right) as i32;
-        self.clear_classic_overflow();
+    fn moved(&mut self, word: Word) {
+        if word.is_integer() {
+            self.comparison = word.payload().into();
+        } else {
+            cold_path();
+            self.comparison =
+                comparison_after_move(word, self.reals.dialect).map_or(self.comparison, i64::from);
+        }
+    }
+
+    /// ADD, SUB or MUL, or DIV on reals.
+    #[inline(always)]
+    fn operate(&mut self, opcode: Opcode, register: u8, right: Word) -> Option<()> {
+        let left = self.register(register);
+        if let (Some(left), Some(right)) = (integer(left), integer(right)) {
+            return match opcode {
+                Opcode::Add => self.result(register, left + right),
+                Opcode::Sub => self.result(register, left - right),
+                Opcode::Mul => self.result(register, left * right),
+                _ => None,
+            };
+        }
+        cold_path();
+        let (Value::Real(left), Value::Real(right)) = (left.value(), right.value()) else { return None };
+        let result = self.reals.operate(opcode, left, right)?;
+        self.set(register, Word::real(result));
+        self.comparison = sign(result).into();
+        Some(())
+    }
+
+    #[inline(always)]
+    fn result(&mut self, register: u8, exact: i64) -> Option<()> {
+        (self.least..=i32::MAX.into()).contains(&exact).then_some(())?;
+        self.comparison = exact;
+        self.set(register, Word::integer(exact as i32));
+        Some(())
+    }
+
+    #[inline(always)]
+    fn compare(&mut self, register: u8, right: Word) -> Option<()> {
+        let left = self.register(register);
+        self.comparison = match (integer(left), integer(right)) {
+            (Some(left), Some(right)) => left - right,
+            _ => {
+                cold_path();
+                comparison(left, right)?.into()
+            }
+        };
+
         Some(())
     }
 
@@ -326,10 +414,21 @@ impl<const COUNTS: bool, const TURNS: bool> Core<'_, COUNTS, TURNS> {
     }
 }
 
+/// `Relation::holds` as one comparison: the numbers in a relation to zero are a range, if it may wrap around.
 #[inline(always)]
-fn moved_rarely(word: Word, dialect: Dialect) -> Option<i32> {
-    std::hint::cold_path();
-    comparison_after_move(word, dialect)
+fn holds(relation: u8, comparison: i64) -> bool {
+    const FAR: i64 = 1 << 62;
+    const RANGES: [(i64, i64); 8] = {
+        let mut ranges = [(0, 0); 8];
+        ranges[Relation::LT.0 as usize] = (-FAR, FAR - 1);
+        ranges[Relation::LE.0 as usize] = (-FAR, FAR);
+        ranges[Relation::GE.0 as usize] = (0, FAR);
+        ranges[Relation::GT.0 as usize] = (1, FAR);
+        ranges[Relation::NE.0 as usize] = (1, -2);
+        ranges
+    };
+    let (first, extent) = RANGES[usize::from(relation) % RANGES.len()];
+    (comparison - first) as u64 <= extent as u64
 }
 
 #[inline(always)]

@@ -4,7 +4,7 @@ use super::super::flow;
 use super::super::instruction::{INTEGER_DIV_EXTRA_CYCLES, Instruction, Opcode};
 use super::super::memory::SIGN;
 use super::super::program::Dialect;
-use super::super::word::{HEAP_PREFIX, NULL_TAG, PREFIX_SHIFT, STACK_TAG};
+use super::super::word::{EXPONENT_MASK, HEAP_PREFIX, NULL_TAG, PREFIX_SHIFT, STACK_TAG};
 use super::access::Access;
 use super::bounds::Bounds;
 use super::emitter::Emitter;
@@ -250,9 +250,7 @@ impl Emitter<'_> {
     }
 
     /// Inverting a word that is not a real gives a NaN, so a check of the result also checks the types.
-    /// Rounding a double result to single precision gives the same as working in single precision.
     pub fn real_operation(&mut self, instruction: &Instruction) {
-        const EXPONENT: i32 = 0x7f80_0000;
         let right = self.word_operand(instruction);
         dynasm!(self.ops; mov rax, Rq(right); not rax; movq xmm1, rax);
         let (left, exit) = (self.in_host(instruction.register, RAX), self.exit());
@@ -273,21 +271,20 @@ impl Emitter<'_> {
                 return self.owe_comparison(Term::Scratch, Term::Constant(0));
             }
         }
+        match self.dialect() {
+            Dialect::Deca => dynasm!(self.ops; cvtsd2ss xmm0, xmm0; cvtss2sd xmm0, xmm0),
+            Dialect::Classic => dynasm!(self.ops; call QWORD [rbx + Slot::RoundDecimal.offset()]),
+        }
         dynasm!(self.ops
-            ; cvtsd2ss xmm0, xmm0
-            ; movd eax, xmm0
-            ; not eax
-            ; test eax, EXPONENT
+            ; movq rax, xmm0
+            ; not rax
+            ; mov rdx, rax
+            ; shr rdx, PREFIX_SHIFT as i8
+            ; test edx, EXPONENT_MASK
             ; jz =>exit
-            ; cvtss2sd xmm0, xmm0
         );
-        self.real_result(instruction.register);
+        self.assign(instruction.register, RAX);
         self.compare_as_moved(instruction.register);
-    }
-
-    fn real_result(&mut self, register: u8) {
-        dynasm!(self.ops; movq rax, xmm0; not rax);
-        self.assign(register, RAX);
     }
 
     /// FLOAT and INT.
@@ -316,6 +313,7 @@ impl Emitter<'_> {
             dynasm!(self.ops; cvtsi2sd xmm0, Rd(host); mov edx, Rd(host));
             self.owe_comparison(Term::Scratch, Term::Constant(0));
         }
-        self.real_result(register);
+        dynasm!(self.ops; movq rax, xmm0; not rax);
+        self.assign(register, RAX);
     }
 }

@@ -102,11 +102,10 @@ impl Emitter<'_> {
             let label = self.label(target);
             return if is_call { dynasm!(self.ops; call =>label) } else { dynasm!(self.ops; jmp =>label) };
         }
-        let Placement { start, not_compiled, entries } = self.placement;
+        let Placement { leave_cleanly, entries, .. } = self.placement;
         // Only the start of a region is sent on to new code when the region is compiled again.
-        if self.flow(target) & flow::REGION_START != 0 && ![0, not_compiled].contains(&entries[target]) {
-            let bytes = direct_transfer(start + self.ops.offset().0 as u64, entries[target], is_call);
-            return self.ops.extend(bytes);
+        if self.flow(target) & flow::REGION_START != 0 && ![0, leave_cleanly].contains(&entries[target]) {
+            return self.transfer_to_host(entries[target], is_call);
         }
         let entry = (self.context.layout.entries + 8 * target as isize) as i32;
         self.links.push(target);
@@ -116,6 +115,11 @@ impl Emitter<'_> {
         } else {
             dynasm!(self.ops; jmp QWORD [rbx + entry])
         }
+    }
+
+    pub fn transfer_to_host(&mut self, address: u64, is_call: bool) {
+        let here = self.placement.start + self.ops.offset().0 as u64;
+        self.ops.extend(direct_transfer(here, address, is_call));
     }
 
     pub fn go_to(&mut self, target: usize) {

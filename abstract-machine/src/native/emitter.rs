@@ -30,8 +30,8 @@ pub struct Context<'a> {
 pub struct Placement<'a> {
     /// Of the region being compiled.
     pub start: u64,
-    /// Of the routine that stands for missing code.
-    pub not_compiled: u64,
+    /// Of the routine of that name.
+    pub leave_cleanly: u64,
     pub entries: &'a [u64],
 }
 
@@ -52,9 +52,20 @@ pub struct Compiled {
 /// Code for rare cases, which goes after the region's own.
 pub enum Aside {
     Exit(u32),
+    /// Most exits owe nothing, and need no record.
+    CleanExit(usize),
     Jump(usize),
-    LoadBox { cell: Cell, host: u8, exit: DynamicLabel, back: DynamicLabel },
-    StoreBox { cell: Cell, word: u8, back: DynamicLabel },
+    LoadBox {
+        cell: Cell,
+        host: u8,
+        exit: DynamicLabel,
+        back: DynamicLabel,
+    },
+    StoreBox {
+        cell: Cell,
+        word: u8,
+        back: DynamicLabel,
+    },
 }
 
 pub struct Emitter<'a> {
@@ -116,7 +127,7 @@ pub fn compile(
             let landing = emitter.begin_block(plan.known[index]);
             landings.extend((!instruction.reports_origin()).then_some(landing));
         }
-        let after = emitter.known.after(instruction, emitter.choice);
+        let after = emitter.known.after(emitter.choice.effect);
         emitter.instruction(instruction);
         emitter.known = after;
     }
@@ -248,6 +259,9 @@ impl Emitter<'_> {
     }
 
     pub fn new_exit(&mut self, undo: Option<Undo>) -> DynamicLabel {
+        if undo.is_none() && self.owed == Owed::default() {
+            return self.aside(Aside::CleanExit(self.pc));
+        }
         self.exits.push(Exit { pc: self.pc as u32, owed: self.owed, undo });
         self.aside(Aside::Exit(self.exits.len() as u32 - 1))
     }
@@ -264,6 +278,10 @@ impl Emitter<'_> {
             dynasm!(self.ops; =>label);
             match aside {
                 Aside::Exit(number) => dynasm!(self.ops; mov eax, number as i32; jmp =>leave),
+                Aside::CleanExit(pc) => {
+                    dynasm!(self.ops; mov eax, pc as i32);
+                    self.transfer_to_host(self.placement.leave_cleanly, false);
+                }
                 Aside::Jump(target) => self.go_to(target),
                 Aside::LoadBox { cell, host, exit, back } => self.load_box(cell, host, exit, back),
                 Aside::StoreBox { cell, word, back } => {

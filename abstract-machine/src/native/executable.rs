@@ -7,7 +7,7 @@
 #![allow(unsafe_code)]
 
 use super::super::machine::{Machine, Stop};
-use super::super::memory::State;
+use super::super::memory::{HUGE_PAGE, State, ask_for_huge_pages};
 use memmap2::{MmapOptions, MmapRaw};
 use std::ffi::c_void;
 
@@ -36,13 +36,21 @@ pub struct Arena {
 }
 
 impl Arena {
-    pub fn new(bytes: usize) -> Option<Arena> {
-        let mapping = MmapOptions::new()
+    /// `will_be_large` trades a longer first page fault for many later ones.
+    pub fn new(bytes: usize, will_be_large: bool) -> Option<Arena> {
+        let mut mapping = MmapOptions::new()
             .len(bytes.min(MAX_BYTES).next_multiple_of(PAGE))
             .no_reserve_swap()
             .map_anon()
             .ok()?;
-        Some(Arena { mapping: mapping.into(), used: 0 })
+        let mut used = 0;
+        if will_be_large {
+            used = mapping.as_ptr().align_offset(HUGE_PAGE);
+            ask_for_huge_pages(&mapping, used..used + HUGE_PAGE);
+            // Touched now, since it can no longer be a huge page once a part of it is executable.
+            mapping[used] = 0;
+        }
+        Some(Arena { mapping: mapping.into(), used })
     }
 
     /// Where the next code will go.

@@ -16,7 +16,7 @@ pub enum Term {
     Scratch,
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Owed {
     pub comparison: Option<(Term, Term)>,
     /// OV is to be cleared.

@@ -27,13 +27,13 @@ use super::flow;
 use super::instruction::Opcode;
 use super::interpreter::Interpreter;
 use super::machine::{Machine, Stop};
-use super::memory::Layout;
+use super::memory::{LARGE_PROGRAM, Layout};
 use std::ops::Range;
 
 /// Heat is time spent outside native code, in interpreted instructions. A region is compiled once that is
 /// about what compiling it will take: this much, and this much more for each of its instructions.
-const HEAT_PER_REGION: usize = 2000;
-const HEAT_PER_INSTRUCTION: usize = 24;
+const HEAT_PER_REGION: usize = 1000;
+const HEAT_PER_INSTRUCTION: usize = 12;
 const HEAT_PER_EXIT: usize = 24;
 const HEAT_PER_STEP: usize = 4;
 const HEAT_PER_JUMP: usize = 8;
@@ -107,7 +107,7 @@ impl<'a> Engine<'a> {
     fn advance(&mut self, machine: &mut Machine) -> Result<Option<usize>, Stop> {
         let mut number = self.region_of(machine.pc());
         if let Some(backend) = &self.backend
-            && let Some(target) = self.regions[number].landing(machine)
+            && let Some(target) = self.regions[number].landing(machine, self.entries)
         {
             routines::publish_heap(machine);
             let exit = backend.arena.call(backend.routines.enter, target, machine)?;
@@ -148,8 +148,8 @@ impl<'a> Engine<'a> {
             Some(native) => (Some(native.code), native.seen),
             None => (None, vec![0; region.range.len()]),
         };
-        let not_compiled = routines.not_compiled.address();
-        let placement = Placement { start: arena.next().address(), not_compiled, entries: self.entries };
+        let leave_cleanly = routines.leave_cleanly.address();
+        let placement = Placement { start: arena.next().address(), leave_cleanly, entries: self.entries };
         let compiled = emitter::compile(context, region.range.start, &seen, placement, exits)?;
         let code = arena.append(&compiled.code)?;
         if let Some(old) = old {
@@ -163,7 +163,7 @@ impl<'a> Engine<'a> {
         }
         for target in compiled.links {
             if self.entries[target] == 0 {
-                self.entries[target] = not_compiled;
+                self.entries[target] = leave_cleanly;
             }
         }
         region.heat = 0;
@@ -179,7 +179,10 @@ impl<'a> Backend<'a> {
         const ARENA_BYTES: usize = 32 << 20;
         const ARENA_BYTES_PER_INSTRUCTION: usize = 256;
         let (program, options) = (machine.program, machine.options);
-        let mut arena = Arena::new(ARENA_BYTES + ARENA_BYTES_PER_INSTRUCTION * program.code.len())?;
+        let mut arena = Arena::new(
+            ARENA_BYTES + ARENA_BYTES_PER_INSTRUCTION * program.code.len(),
+            program.code.len() > LARGE_PROGRAM,
+        )?;
         let routines = Routines::install(&mut arena, machine, layout)?;
         let directs_rounding = |opcode| matches!(opcode, RoundUpward | RoundDownward | RoundTowardZero);
         let context = Context {
@@ -207,12 +210,16 @@ impl Region {
     }
 
     /// The native code for the current instruction, if all that it takes for granted is true.
-    fn landing(&self, machine: &Machine) -> Option<Code> {
+    fn landing(&self, machine: &Machine, entries: &[u64]) -> Option<Code> {
         let (native, state) = (self.native.as_ref()?, &*machine.state);
-        let landing = &native.landings[native.landings.binary_search_by_key(&state.pc, |it| it.pc).ok()?];
         let in_stack = |offset: i32| (0..=machine.stack.size()).contains(&offset.into());
-        (in_stack(state.sp) && in_stack(state.lb) && landing.known.holds(&state.registers))
-            .then(|| native.code.at(landing.offset as usize))
+        (in_stack(state.sp) && in_stack(state.lb)).then_some(())?;
+        // An entry takes nothing more for granted. One that lies before the region's code is only a stand-in.
+        if let Some(offset) = entries[machine.pc()].checked_sub(native.code.address()) {
+            return Some(native.code.at(offset as usize));
+        }
+        let landing = &native.landings[native.landings.binary_search_by_key(&state.pc, |it| it.pc).ok()?];
+        landing.known.holds(&state.registers).then(|| native.code.at(landing.offset as usize))
     }
 }
 

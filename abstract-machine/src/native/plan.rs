@@ -6,7 +6,7 @@
 use super::super::flow;
 use super::super::instruction::{GB, Instruction, Mode, Opcode, REGISTERS, Shape, note};
 use super::super::machine::Machine;
-use super::super::program::{Dialect, Program};
+use super::super::program::Program;
 use super::super::word::{Address, STACK_TAG, Value, Word};
 use super::streams::MAX_INLINE_TEXT;
 
@@ -123,36 +123,68 @@ impl Known {
         self.set(register, true, false);
     }
 
-    /// What is known after an instruction. The emitter must have checked all that this claims.
-    pub fn after(mut self, instruction: &Instruction, Choice { strategy, in_heap, .. }: Choice) -> Known {
+    #[inline]
+    pub fn after(self, Effect { set, kept, copy }: Effect) -> Known {
+        let mut after = Known {
+            integers: self.integers & kept.integers | set.integers,
+            stack_addresses: self.stack_addresses & kept.stack_addresses | set.stack_addresses,
+        };
+        if let Some((from, to)) = copy {
+            after.set(to, after.is_integer(from), after.is_stack_address(from));
+        }
+        after
+    }
+}
+
+/// What an instruction does to the known types. The emitter must have checked all that this claims.
+#[derive(Clone, Copy)]
+pub struct Effect {
+    kept: Known,
+    set: Known,
+    /// From one register to another, last.
+    copy: Option<(u8, u8)>,
+}
+
+impl Effect {
+    fn set(&mut self, register: u8, integer: bool, stack_address: bool) {
+        self.kept.set(register, false, false);
+        self.set.set(register, integer, stack_address);
+    }
+
+    fn set_integer(&mut self, register: u8) {
+        self.set(register, true, false);
+    }
+
+    fn new(instruction: &Instruction, strategy: Strategy, in_heap: bool) -> Effect {
         use Opcode::*;
+        let mut effect = Effect { kept: Known::UNREACHED, set: Known::default(), copy: None };
         let Instruction { opcode, mode, register, base, index, .. } = *instruction;
         let written = instruction.written();
         if matches!(strategy, Strategy::Perform | Strategy::Leave) {
-            written.into_iter().for_each(|written| self.set(written, false, false));
-            return self;
+            written.into_iter().for_each(|written| effect.set(written, false, false));
+            return effect;
         }
         if mode == Mode::Indexed {
-            self.set_integer(index);
+            effect.set_integer(index);
         }
         if instruction.has_address() && base < GB && !in_heap {
-            self.set(base, false, true);
+            effect.set(base, false, true);
         }
         let usual = strategy == Strategy::Usual;
         if usual && mode == Mode::Register && !opcode.jumps() && opcode != Int {
-            self.set_integer(base);
+            effect.set_integer(base);
         }
         match (opcode, written) {
-            (Lea, _) => self.set(register, false, true),
+            (Lea, _) => effect.set(register, false, true),
             (Load, _) if mode == Mode::Register => {
-                self.set(register, self.is_integer(base), self.is_stack_address(base));
+                effect.copy = Some((base, register));
             }
-            (Store | Cmp, _) if usual => self.set_integer(register),
-            (Wutf8 | Wint, _) => self.set_integer(1),
-            (_, Some(written)) => self.set(written, usual && opcode != Float, false),
+            (Store | Cmp, _) if usual => effect.set_integer(register),
+            (Wutf8 | Wint, _) => effect.set_integer(1),
+            (_, Some(written)) => effect.set(written, usual && opcode != Float, false),
             _ => {}
         }
-        self
+        effect
     }
 }
 
@@ -162,6 +194,7 @@ pub struct Choice {
     /// Its base register is taken to point into the heap.
     pub in_heap: bool,
     pub negative_index: bool,
+    pub effect: Effect,
 }
 
 pub struct Plan {
@@ -173,10 +206,10 @@ pub struct Plan {
 impl Plan {
     /// The region starts at `start` and is as long as `seen`.
     pub fn new(program: &Program, start: usize, seen: &[u8], setting: Setting) -> Plan {
-        let choose = |(pc, &seen): (usize, &u8)| Choice {
-            strategy: strategy(program, pc, seen, setting),
-            in_heap: seen & seen::HEAP_BASE != 0,
-            negative_index: seen & seen::NEGATIVE_INDEX != 0,
+        let choose = |(pc, &seen): (usize, &u8)| {
+            let (strategy, in_heap) = (strategy(program, pc, seen, setting), seen & seen::HEAP_BASE != 0);
+            let effect = Effect::new(&program.code[pc], strategy, in_heap);
+            Choice { strategy, in_heap, negative_index: seen & seen::NEGATIVE_INDEX != 0, effect }
         };
         let choices = (start..).zip(seen).map(choose).collect();
         let region = &program.code[start..start + seen.len()];
@@ -197,7 +230,7 @@ impl Plan {
                 known = known.meet(self.known[index]);
                 self.known[index] = known;
             }
-            known = known.after(instruction, self.choices[index]);
+            known = known.after(self.choices[index].effect);
             let target = instruction.target().map(|target| target.wrapping_sub(start));
             if let Some(target) = target.filter(|&target| target < region.len()) {
                 let met = self.known[target].meet(known);
@@ -225,7 +258,7 @@ fn strategy(program: &Program, pc: usize, seen: u8, setting: Setting) -> Strateg
     };
     let integers = types & !seen::INTEGER == 0;
     let in_heap = seen & seen::HEAP_BASE != 0;
-    let host_reals = program.dialect == Dialect::Deca && setting.rounds_to_nearest;
+
     match opcode {
         _ if instruction.reports_origin() => Strategy::Leave,
         Halt | Error => Strategy::Leave,
@@ -240,7 +273,7 @@ fn strategy(program: &Program, pc: usize, seen: u8, setting: Setting) -> Strateg
         Load if mode == Mode::Register && !tested_after => Strategy::AnyWord,
         Load | Store if !integers => Strategy::AnyWord,
         Load | Store | Add | Sub | Mul | Div | Mod | Quo | Rem | Opp | Cmp if integers => Strategy::Usual,
-        Add | Sub | Mul | Div if types == seen::REAL && host_reals => Strategy::Reals,
+        Add | Sub | Mul | Div if types == seen::REAL && setting.rounds_to_nearest => Strategy::Reals,
         Cmp if types == seen::REAL => Strategy::Reals,
         Cmp if types == seen::ADDRESS => Strategy::Addresses,
         Float if integers && setting.rounds_to_nearest => Strategy::Usual,

@@ -15,7 +15,8 @@ use super::super::instruction::REGISTERS;
 use super::super::machine::Machine;
 use super::super::memory::{Layout, State};
 use super::super::program::{Dialect, Program};
-use super::super::word::{CODE_TAG, NULL_TAG, PREFIX_SHIFT, UNDEFINED_TAG, Word};
+use super::super::real;
+use super::super::word::{CODE_TAG, EXPONENT_MASK, NULL_TAG, PREFIX_SHIFT, UNDEFINED_TAG, Word};
 use super::executable::{Arena, Code};
 use super::streams::emit_write_integer;
 use dynasmrt::x64::X64Relocation;
@@ -67,6 +68,8 @@ pub enum Slot {
     Moved,
     /// Routine: writes the integer in edx.
     WriteInteger,
+    /// Routine: rounds xmm0 as the classic dialect does.
+    RoundDecimal,
 }
 
 impl Slot {
@@ -105,8 +108,8 @@ pub fn publish_heap(machine: &mut Machine) {
 
 pub struct Routines {
     pub enter: Code,
-    /// Stands in the entry table for code that is not compiled. Wants the instruction in eax.
-    pub not_compiled: Code,
+    /// Leaves, owing nothing, at the instruction in eax. It stands in the entry table for missing code.
+    pub leave_cleanly: Code,
 }
 
 impl Routines {
@@ -119,12 +122,12 @@ impl Routines {
         dynasm!(ops
             ; mov rdx, [rbx + rax * 8 + layout.entries as i32]
             ; test rdx, rdx
-            ; jz ->not_compiled
+            ; jz ->leave_cleanly
             ; jmp rdx
         );
-        let not_compiled = ops.offset().0;
+        let leave_cleanly = ops.offset().0;
         dynasm!(ops
-            ; ->not_compiled:
+            ; ->leave_cleanly:
             ; mov [rbx + PC], eax
             ; mov eax, CLEAN_EXIT as i32
         );
@@ -138,6 +141,9 @@ impl Routines {
         let write_integer = ops.offset().0;
         emit_write_integer(&mut ops, layout);
 
+        let round_decimal = ops.offset().0;
+        emit_round_decimal(&mut ops);
+
         let enter = arena.append(&ops.finalize().ok()?)?;
         for (slot, value) in [
             (Slot::Undefined, Word::UNDEFINED.0),
@@ -146,12 +152,13 @@ impl Routines {
             (Slot::Leave, enter.at(leave).address()),
             (Slot::Dispatch, enter.at(dispatch).address()),
             (Slot::Perform, enter.at(perform).address()),
+            (Slot::RoundDecimal, enter.at(round_decimal).address()),
             (Slot::Moved, enter.at(moved).address()),
             (Slot::WriteInteger, enter.at(write_integer).address()),
         ] {
             machine.state.host[slot as usize] = value;
         }
-        Some(Routines { enter, not_compiled: enter.at(not_compiled) })
+        Some(Routines { enter, leave_cleanly: enter.at(leave_cleanly) })
     }
 }
 
@@ -177,7 +184,7 @@ fn emit_enter(ops: &mut Assembler, homes: &Homes, layout: Layout) {
         ; mov rdx, [rbx + rax * 8 + layout.entries as i32]
         ; test rdx, rdx
         ; jnz <again
-        ; jmp ->not_compiled
+        ; jmp ->leave_cleanly
     );
 }
 
@@ -215,14 +222,13 @@ fn emit_perform(ops: &mut Assembler, homes: &Homes) {
 
 /// The native twin of `step::comparison_after_move`. It keeps rdx.
 fn emit_moved(ops: &mut Assembler, dialect: Dialect) {
-    const EXPONENT: i32 = 0x7ff;
     dynasm!(ops
         ; mov eax, edx
         ; cmp rdx, [rbx + Slot::Undefined.offset()]
         ; jb >set
         ; mov rax, rdx
         ; shr rax, PREFIX_SHIFT as i8
-        ; test eax, EXPONENT
+        ; test eax, EXPONENT_MASK
         ; jnz >real
     );
     if dialect == Dialect::Deca {
@@ -253,6 +259,24 @@ fn emit_moved(ops: &mut Assembler, dialect: Dialect) {
         ; mov [rbx + COMPARISON], eax
         ; ret
     );
+}
+
+fn emit_round_decimal(ops: &mut Assembler) {
+    extern "sysv64" fn round(value: f64) -> f64 {
+        real::round_decimal(value)
+    }
+    /// rbp, and the homes that a host function need not preserve.
+    const SAVED: [u8; 8] = [5, 1, 6, 7, 8, 9, 10, 11];
+    SAVED.iter().for_each(|&host| dynasm!(ops; push Rq(host)));
+    dynasm!(ops
+        ; mov rbp, rsp
+        ; and rsp, -16
+        ; mov rax, QWORD round as *const () as i64
+        ; call rax
+        ; mov rsp, rbp
+    );
+    SAVED.iter().rev().for_each(|&host| dynasm!(ops; pop Rq(host)));
+    dynasm!(ops; ret);
 }
 
 fn housed(homes: &Homes) -> impl Iterator<Item = (i32, u8)> {
