@@ -3,7 +3,11 @@
 use anyhow::{Context, Result, bail};
 use std::fs;
 use std::io::{self, Write};
-use std::path::Path;
+use std::iter::successors;
+use std::path::{Path, PathBuf};
+
+/// Links may go round in a circle.
+const MOST_LINKS: usize = 40;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
@@ -18,7 +22,8 @@ pub fn to_standard_output(bytes: &[u8]) -> Result<()> {
 
 /// Writes to `path`, where `-` is standard output.
 pub fn to_file(path: &Path, bytes: &[u8], kind: Kind) -> Result<()> {
-    if path == Path::new("-") {
+    // Replacing the file behind /dev/stdout would lose what `>>` was meant to keep.
+    if path == "-" || path == "/dev/stdout" {
         return to_standard_output(bytes);
     }
     replace(path, bytes, kind).with_context(|| format!("cannot write {}", path.display()))
@@ -33,7 +38,9 @@ fn replace(path: &Path, bytes: &[u8], kind: Kind) -> Result<()> {
         _ => {}
     }
     // Through a link, it is the linked file that is replaced.
-    let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+    let follow = |link: &PathBuf| Some(link.parent()?.join(fs::read_link(link).ok()?));
+    let path =
+        successors(Some(std::path::absolute(path)?), follow).take(MOST_LINKS).last().unwrap_or_default();
     let folder = path.parent().context("it names no file")?;
     if !folder.is_dir() {
         bail!("its folder does not exist");

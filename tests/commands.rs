@@ -192,6 +192,12 @@ fn output_goes_through_links_and_into_pipes() {
     assert_eq!(ima().arg(&real).run().succeeds(), "hello\n");
     assert_eq!(fs::metadata(&real).unwrap().permissions().mode() & 0o777, 0o640);
 
+    fs::remove_file(&real).unwrap();
+    shell(&scratch, "face build hello.face -o link.ass").run().succeeds();
+    let appended =
+        shell(&scratch, "echo first > log; face build hello.face -o /dev/stdout >> log; cat log").run();
+    assert_eq!(appended.succeeds(), format!("first\n{}", read_text(&real)));
+
     let piped = shell(&scratch, "mkfifo pipe; face build hello.face -o pipe & cat pipe").run();
     assert!(piped.ends_with(0).stdout == read(&real));
     assert!(fs::metadata(scratch.path("pipe")).unwrap().file_type().is_fifo());
@@ -327,6 +333,9 @@ fn a_new_compiler_works_as_its_message_says() {
     assert_eq!(shell(&scratch, &commands.join(" && ")).run().succeeds(), "1\n2\n6\n24\n120\n");
     let outcome = shell(&scratch, "face run l*").input("print 1;\nprint x;").run();
     assert_eq!(outcome.ends_with(1).says(["<stdin>:2:7: error", "`x`"]).text(), "");
+
+    assert_eq!(shell(&scratch, "face run l* --check").input("print 1;").run().succeeds(), "");
+    shell(&scratch, "face run l* --unknown").run().ends_with(2).says(["--unknown"]);
 
     let mine = scratch.file("l'essai 1/main.face", "mine");
     shell(&scratch, "face new l*").run().ends_with(1).says(["already exists"]);

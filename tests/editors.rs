@@ -6,8 +6,9 @@ use common::{face_on, files_under, read_text};
 use serde_json::Value;
 use std::collections::BTreeSet;
 
-const RESERVED: &str = "grammaire gram grammar rangée rangee row elt rep proc code nil co if then elsif else end \
-    while do for in case when return and or not vector private token skip option precedence extsyn finext";
+const RESERVED: &str = "grammaire gram grammar rangée rangee row elt rep proc code nil co if then elsif \
+    else end while do for in case when return and or not vector private token skip option precedence \
+    extsyn finext";
 
 fn json(path: &str) -> Value {
     serde_json::from_str(&read_text(path)).unwrap_or_else(|error| panic!("{path}: {error}"))

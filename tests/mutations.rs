@@ -10,11 +10,12 @@ use std::path::{Path, PathBuf};
 
 #[rustfmt::skip]
 const SPICES: &[&str] = &[
-    "(", ")", "[", "]", ";", ",", ":", ":=", "=", "->", "|", "/", "//", "..", "...", "[]", "()", "#0", "#1", "#9",
-    "'", "''", "\"", "\"\"", "$", "@", "0", "1", "-1", "2147483647", "2147483648", "nil", "co", "--", "\n", "\0",
-    "é", "×", "\u{feff}", "elt", "rep", "row", "proc", "code", "vector", "private", "grammar", "token", "skip",
-    "option", "precedence", "if", "then", "else", "end", "case", "when", "while", "for", "return", "not", "extsyn",
-    "finext", "|->", "write", "appl", "analyse", "anapplyse", "table", "entree", "text()", "length", "memory",
+    "(", ")", "[", "]", ";", ",", ":", ":=", "=", "->", "|", "/", "//", "..", "...", "[]", "()", "#0", "#1",
+    "#9", "'", "''", "\"", "\"\"", "$", "@", "0", "1", "-1", "2147483647", "2147483648", "nil", "co", "--",
+    "\n", "\0", "é", "×", "\u{feff}", "elt", "rep", "row", "proc", "code", "vector", "private", "grammar",
+    "token", "skip", "option", "precedence", "if", "then", "else", "end", "case", "when", "while", "for",
+    "return", "not", "extsyn", "finext", "|->", "write", "appl", "analyse", "anapplyse", "table", "entree",
+    "text()", "length", "memory",
 ];
 
 /// What a run-time error of the machine itself says, as against one of the language.

@@ -43,7 +43,10 @@ fn a_sound_grammar_gets_only_its_sizes_and_methods() {
 #[test]
 fn a_method_that_does_not_apply_has_a_reason_and_a_place() {
     let report = report("s : a, 'x';\n a : | 'y';");
-    assert_eq!(after(&report, "total-precedence "), "does not apply: `a` has an empty alternative (program.face:2)");
+    assert_eq!(
+        after(&report, "total-precedence "),
+        "does not apply: `a` has an empty alternative (program.face:2)"
+    );
 }
 
 #[test]
@@ -109,7 +112,11 @@ fn a_conflict_without_ambiguity_shows_a_text_for_each_choice() {
 #[test]
 fn the_warning_about_a_conflict_has_the_example_too() {
     let program = format!("grammar {AMBIGUOUS_SUMS} vector v; (analyse(add; v))");
-    face_on(&["check"], program, "").ends_with(0).says(["warning: conflict", "n + n + n", "e(e '+' e) '+' e"]);
+    face_on(&["check"], program, "").ends_with(0).says([
+        "warning: conflict",
+        "n + n + n",
+        "e(e '+' e) '+' e",
+    ]);
 }
 
 #[test]

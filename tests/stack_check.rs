@@ -46,7 +46,11 @@ fn right_heads_and_a_list_above_a_nil_pass() {
 
 #[test]
 fn a_head_that_takes_too_few_is_blamed() {
-    assert_one_warning(&[("(a, b -> v) v := a + b", "(b -> v) v := b")], 12, "alternatives of `sum` disagree");
+    assert_one_warning(
+        &[("(a, b -> v) v := a + b", "(b -> v) v := b")],
+        12,
+        "alternatives of `sum` disagree",
+    );
 }
 
 #[test]

@@ -1,5 +1,5 @@
-//! The benchmark: `cargo bench --bench speed`. It measures whole processes beside their peers, checks what each writes,
-//! and prints one table. A peer that is not at hand leaves its columns empty.
+//! The benchmark: `cargo bench --bench speed`. It measures whole processes beside their peers, checks
+//! what each writes, and prints one table. A peer that is not at hand leaves its columns empty.
 
 #[path = "../../tests/common/mod.rs"]
 mod common;
