@@ -8,6 +8,8 @@
 //! Modules name each other through `super`, so this tree also compiles as a module of another crate.
 
 #![deny(unsafe_code)]
+// Several modules keep a few items for the native engine.
+#![cfg_attr(not(all(target_arch = "x86_64", unix)), allow(dead_code))]
 
 mod assembler;
 mod backtrace;

@@ -60,14 +60,16 @@ fn odd_annotations_are_only_comments() {
 
 const CALLS: &str = "\
     ;@file \"d\\xc3\\xa9.x\"|;@proc \"main\"|;@line 3 5|LOAD #2,R2|BSR outer|HALT\
-    |;@proc \"outer\"|outer:|;@line 10 2|;@enter \"inlined\"|;@file \"other.x\"|;@line 20 7|BSR hidden|;@leave|RTS\
+    |;@proc \"outer\"|outer:|;@line 10 2|;@enter \"inlined\"|;@file \"other.x\"|;@line 20 7|BSR hidden\
+    |;@leave|RTS\
     |;@proc \"hidden\"|;@line 0|hidden: CMP #2,R2|BEQ bad|RTS\
     |;@line 99|bad: WSTR \"too big\" ;@fault|WSTR \"on\"|HALT";
 
 #[test]
 fn a_fault_shows_the_calls_and_goes_on() {
     let run = run(CALLS);
-    let wanted = "other.x:20:7: error: too big\n  in inlined at other.x:20\n  in outer at dé.x:10\n  in main at dé.x:3\n";
+    let wanted = "other.x:20:7: error: too big\n  in inlined at other.x:20\n  \
+                  in outer at dé.x:10\n  in main at dé.x:3\n";
     assert!(run.errors.chars().eq(wanted.bytes().map(char::from)), "{}", run.errors);
     assert_eq!(run.output, "on");
 }

@@ -103,7 +103,8 @@ fn recursion_goes_deeper_than_the_hosts_stack() {
 fn calls_need_not_match_returns() {
     let never_returns = "LOAD #0,R1|again: BSR drop|drop: SUBSP #2|ADD #1,R1|CMP #300000,R1|BLT again|WINT";
     assert_eq!(output(never_returns, Dialect::Classic, b""), "300000");
-    let returns_elsewhere = "LOAD #0,R1|again: BSR divert|ERROR|there: ADD #1,R1|CMP #5000,R1|BLT again|WINT|HALT\
+    let returns_elsewhere = "LOAD #0,R1|again: BSR divert|ERROR|there: ADD #1,R1|CMP #5000,R1|BLT again\
+                             |WINT|HALT\
                              |divert: LOAD there,R2|STORE R2,-1(LB)|RTS";
     assert_eq!(output(returns_elsewhere, Dialect::Classic, b""), "5000");
 }
@@ -120,4 +121,32 @@ fn bytes_are_copied_across_buffer_ends() {
     let input: Vec<u8> = (0..200_000u32).map(|index| (index % 251) as u8).collect();
     let copied = output("next: RUTF8 ;@byte|BEQ done|WUTF8 ;@byte|BRA next|done:", Dialect::Classic, &input);
     assert!(copied.chars().eq(input.into_iter().map(char::from)));
+}
+
+#[test]
+fn accesses_are_checked_at_both_ends_of_the_stack() {
+    let options = options(|options| options.stack = Some(8));
+    // LB is 2 and SP is 3.
+    let start = "BSR f|f: LOAD #4,R2|LEA 5(GB),R3|PUSH R2";
+    for (form, base) in [("GB", 0), ("LB", 2), ("SP", 3), ("R3", 5), ("GB,R2", 4), ("LB,R2", 6), ("R3,R2", 9)]
+    {
+        for offset in [-1030, -1, 0, 1, 8, 9, 1030] {
+            let address = format!("{}({form})", offset - base);
+            for access in [format!("STORE R2,{address}"), format!("LOAD {address},R4")] {
+                let run = run_with(&format!("{start}|{access}|HALT"), Dialect::Classic, &options, b"");
+                assert_eq!(run.result.is_ok(), (1..=8).contains(&offset), "{access}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_sum_that_overflows_into_a_valid_index_still_sets_ov() {
+    for amount in ["R3", "#-2147483647", "9(GB)"] {
+        let text = format!(
+            "LOAD #-2147483647,R3|STORE R3,9(GB)|STORE R3,2(GB)|LOAD R3,R2|BRA a\
+             |a: ADD {amount},R2|LOAD 0(GB,R2),R4|SOV R1|WINT"
+        );
+        assert_eq!(output(&text, Dialect::Deca, b""), "1", "{amount}");
+    }
 }

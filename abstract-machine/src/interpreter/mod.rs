@@ -55,7 +55,7 @@ impl Interpreter {
     }
 
     /// Runs at least one instruction, and on until a jump is not allowed or `step` has been needed.
-    #[cfg_attr(not(all(target_arch = "x86_64", unix)), allow(dead_code))]
+
     pub fn take_turn(&mut self, machine: &mut Machine) -> Result<(), Stop> {
         if self.run_usual::<true>(machine) { machine.step() } else { Ok(()) }
     }
