@@ -55,7 +55,6 @@ impl Interpreter {
     }
 
     /// Runs at least one instruction, and on until a jump is not allowed or `step` has been needed.
-
     pub fn take_turn(&mut self, machine: &mut Machine) -> Result<(), Stop> {
         if self.run_usual::<true>(machine) { machine.step() } else { Ok(()) }
     }
