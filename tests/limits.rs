@@ -54,6 +54,22 @@ fn many_names_cases_and_arguments() {
     writes(&format!("proc elt f = (elt {names}) {sum}; (write(f({values})))"), "20100");
 }
 
+#[test]
+fn many_vectors_and_returns_in_one_procedure() {
+    let body: String = (1..=3000)
+        .map(|i| format!("vector v{i}; push(v{i}; n); if n = {i} then return last(v1) end;\n"))
+        .collect();
+    writes(&format!("proc elt f = (elt n) ({body} 0); (write(f(7); f(3000); f(0); f(9)))"), "7300009");
+}
+
+#[test]
+fn many_uses_of_an_extension_that_declares_a_local() {
+    let definition =
+        "extsyn <instruction> := add <expression>.1 end |-> rep t := (sum := sum + <expression>.1; 0) finext";
+    let program = format!("rep sum; {definition}\n({} write(sum))", "add 2 end;\n".repeat(50_000));
+    assert_eq!(face_on(&["run"], program, "").ends_with(0).text(), "100000");
+}
+
 fn validate_json(text: String) -> Outcome {
     ima().arg(example("json")).input(text).run()
 }
