@@ -64,6 +64,7 @@ fn run(command: Run) -> Result<u8> {
     let mut invocation = Invocation::new(arguments)?;
     invocation.options.max_steps = command.max_steps;
     invocation.options.profile = command.profile;
+    invocation.options.profile_without_labels = true;
     invocation.options.engine = match command.engine {
         Engine::Interpreter => abstract_machine::Engine::Interpreter,
         Engine::Native => abstract_machine::Engine::Native,

@@ -283,7 +283,7 @@ fn json_messages_are_one_object_a_line() {
 fn max_steps_stops_a_loop_on_either_engine() {
     for engine in ["interpreter", "native"] {
         let run = |program| face_on(&["run", "--engine", engine, "--max-steps", "100000"], program, "");
-        run("(while 1 do () end)").ends_with(1).says(["100000 steps", "program.face:1"]);
+        run("(while 1 do () end)").ends_with(1).says(["program.face:1:", "100000 steps"]);
         assert_eq!(run(HELLO).succeeds(), "hello\n");
     }
 }
@@ -295,6 +295,7 @@ fn a_profile_puts_the_busy_procedure_first() {
                    (write(idle(30); \" \"; busy(20)))";
     let outcome = face_on(&["run", "--profile"], program, "");
     assert_eq!(outcome.ends_with(0).says(["busy", "idle"]).text(), "30 6765");
+    assert!(!outcome.stderr.contains("label"), "{}", outcome.stderr);
 }
 
 #[test]

@@ -21,10 +21,7 @@ impl Machine<'_, '_> {
         let called = origin.is_some_and(|origin| self.program.code[origin].opcode == Opcode::Bsr);
         let site = origin.unwrap_or(self.pc());
         let frames = || self.frames((!called).then_some(site));
-        let place = match frames().next() {
-            Some(place) => format!("{}:{}", self.file_and_line(place), place.column.get().max(1)),
-            None => self.program.position(site),
-        };
+        let place = self.source_position(frames().next(), site);
         let cause = String::from_utf8_lossy(self.program.text_of(instruction)).into();
         Message { place, cause, details: self.backtrace(frames()) }.render(self.options.colour)
     }
@@ -35,6 +32,21 @@ impl Machine<'_, '_> {
         let site = self.origin.filter(|_| at_end).map_or(self.pc(), |origin| origin as usize);
         let details = self.backtrace(self.frames(Some(site)));
         Error::new(vec![Message { place: self.program.position(site), cause, details }])
+    }
+
+    /// No line of assembly is at fault here, so this names the place in the source if there is one.
+    pub fn out_of_steps(&self) -> Error {
+        let frames = || self.frames(Some(self.pc()));
+        let place = self.source_position(frames().next(), self.pc());
+        let cause = format!("the program has not ended after {} steps (see --max-steps)", self.max_steps);
+        Error::new(vec![Message { place, cause, details: self.backtrace(frames()) }])
+    }
+
+    fn source_position(&self, place: Option<&Place>, site: usize) -> String {
+        match place {
+            Some(place) => format!("{}:{}", self.file_and_line(place), place.column.get().max(1)),
+            None => self.program.position(site),
+        }
     }
 
     /// The places that have a line, innermost first: that of `site`, then those of the calls.

@@ -210,12 +210,14 @@ impl Debugger<'_, '_> {
                 self.say(&format!("The program ended with status {status} after {cycles} cycles."))
             }
             Stop::CycleLimit => self.say(&format!("The program was stopped after {cycles} cycles.")),
-            Stop::Error(cause) => {
-                let message = self.machine.error((*cause).into()).render(self.machine.options.colour);
-                self.machine.write(message.as_bytes(), true)
-            }
+            Stop::StepLimit => self.complain(self.machine.out_of_steps()),
+            Stop::Error(cause) => self.complain(self.machine.error((*cause).into())),
             Stop::ClosedPipe => Err(stop),
         }?)
+    }
+
+    fn complain(&mut self, error: Error) -> Result<(), Stop> {
+        self.machine.write(error.render(self.machine.options.colour).as_bytes(), true)
     }
 
     fn show_current(&mut self) -> Result<(), Break> {

@@ -14,6 +14,7 @@ pub enum Stop {
     /// HALT or ERROR, with the exit status.
     Exit(u8),
     CycleLimit,
+    StepLimit,
     ClosedPipe,
     /// A run-time error at the current instruction. Boxed twice, so that results fit in registers.
     Error(Box<Box<str>>),

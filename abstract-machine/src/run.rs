@@ -46,6 +46,8 @@ pub struct Options {
     pub trace: bool,
     /// Lists cycles by label and by procedure on the error stream at the end.
     pub profile: bool,
+    /// Leaves the labels out of the profile, for users who never see the assembly.
+    pub profile_without_labels: bool,
     /// Makes the native engine compile code without waiting for it to be hot. For tests of that engine.
     #[doc(hidden)]
     pub compile_at_once: bool,
@@ -114,6 +116,7 @@ impl Machine<'_, '_> {
         let cycles = self.options.count_cycles.then_some(self.state.cycles);
         match (stop, self.flush()) {
             (Stop::Error(cause), _) | (_, Err(Stop::Error(cause))) => Err(self.error((*cause).into())),
+            (Stop::StepLimit, _) => Err(self.out_of_steps()),
             (Stop::Exit(status), _) => Ok(Outcome { status, finished: true, cycles }),
             (Stop::CycleLimit | Stop::ClosedPipe, _) => Ok(Outcome { status: 0, finished: false, cycles }),
         }

@@ -38,10 +38,7 @@ impl Machine<'_, '_> {
 
     #[cold]
     fn limit(&self) -> Stop {
-        if self.state.cycles >= self.max_cycles {
-            return Stop::CycleLimit;
-        }
-        Stop::error(format!("the program has not ended after {} steps (see --max-steps)", self.max_steps))
+        if self.state.cycles >= self.max_cycles { Stop::CycleLimit } else { Stop::StepLimit }
     }
 
     /// Gives the instruction to jump to, if any.

@@ -20,8 +20,7 @@ pub fn run(machine: &mut Machine) -> Stop {
         }
     };
     if machine.options.profile
-        && let Err(failure @ Stop::Error(_)) =
-            machine.write(profile(machine.program, &cycles).as_bytes(), true)
+        && let Err(failure @ Stop::Error(_)) = machine.write(profile(machine, &cycles).as_bytes(), true)
     {
         return failure;
     }
@@ -63,8 +62,11 @@ fn effect(machine: &Machine, instruction: &Instruction) -> Option<String> {
 }
 
 /// Cycles count for the nearest label above, and for the procedure that annotations name, inlined or not.
-fn profile(program: &Program, cycles: &[u64]) -> String {
-    let mut text = table(program, cycles, "label", |pc| program.label_before(pc).map(|label| label.name));
+fn profile(machine: &Machine, cycles: &[u64]) -> String {
+    let (program, mut text) = (machine.program, String::new());
+    if !machine.options.profile_without_labels {
+        text += &table(program, cycles, "label", |pc| program.label_before(pc).map(|label| label.name));
+    }
     if program.places.iter().any(|place| place.procedure.length.get() > 0) {
         text += &table(program, cycles, "procedure", |pc| program.place(pc).map(|place| place.procedure));
     }
