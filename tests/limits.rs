@@ -65,7 +65,7 @@ fn many_vectors_and_returns_in_one_procedure() {
 #[test]
 fn many_uses_of_an_extension_that_declares_a_local() {
     let definition =
-        "extsyn <instruction> := add <expression>.1 end |-> rep t := (sum := sum + <expression>.1; 0) finext";
+        "extsyn <instruction> := add <term>.1 end |-> rep t := (sum := sum + <term>.1; 0) finext";
     let program = format!("rep sum; {definition}\n({} write(sum))", "add 2 end;\n".repeat(50_000));
     assert_eq!(face_on(&["run"], program, "").ends_with(0).text(), "100000");
 }
