@@ -145,8 +145,7 @@ impl Bench {
 
         let large = self.scratch.path("ten-times.json");
         workloads::ten_times_json(&text, &large)?;
-        let cost =
-            validator.input(&large).checked(self.options.runs.min(2), (10 * values + 1).to_string())?;
+        let cost = validator.input(&large).checked(self.options.runs, (10 * values + 1).to_string())?;
         print_growth(cost, ours);
         Ok(fs::remove_file(large)?)
     }
@@ -261,16 +260,16 @@ impl Bench {
         const LINES: usize = 20_000;
         let (source, assembly) = (self.scratch.path(file), self.scratch.path("large.ass"));
         let job = compiler.arg(&source);
-        let measure = |lines, runs| -> Result<Cost> {
+        let measure = |lines| -> Result<Cost> {
             let wanted = make(&source, lines)?;
-            let cost = job.best_of(runs)?;
+            let cost = job.best_of(self.options.runs)?;
             fs::rename(job.output(), &assembly)?;
             self.own("ima").arg(&assembly).checked(1, wanted)?;
             Ok(cost)
         };
-        let small = measure(LINES, self.options.runs)?;
+        let small = measure(LINES)?;
         print_row(&format!("{name} on {LINES} lines"), &line_rate(LINES, small), small, None);
-        print_growth(measure(10 * LINES, self.options.runs.min(2))?, small);
+        print_growth(measure(10 * LINES)?, small);
         Ok(())
     }
 }
