@@ -133,3 +133,14 @@ fn a_damaged_text_gets_a_message_about_the_text() {
         assert!(is_clean && !outcome.stderr.contains(".face"), "seed {seed}: {}", outcome.stderr);
     }
 }
+
+#[test]
+fn a_stray_bracket_gets_one_message_wherever_it_stands() {
+    for seed in seeds(40) {
+        let text = random_text(seed).extended;
+        let statements: Vec<_> = text.match_indices("print ").map(|(at, word)| at + word.len()).collect();
+        let at = *Random::new(seed).pick(&statements);
+        let damaged = format!("{} }} {}", &text[..at], &text[at..]);
+        assert_eq!(calculator(&[], &damaged).fails().matches("error:").count(), 1, "{damaged}");
+    }
+}

@@ -210,6 +210,43 @@ fn errors_before_the_first_definition_have_no_echo() {
     refused(&format!("print 1 1;\n{TWICE}print twice 2;"), [":1:9: error"]);
 }
 
+/// The places of a text's errors, as `LINE:COLUMN`. They are the same in one pass and in two.
+fn error_places(text: &str) -> Vec<String> {
+    let messages = calculator(&[], text).fails();
+    assert_eq!(calculator(&["--at-once"], text).fails(), messages);
+    let place = |line: &str| Some(line.strip_prefix("<stdin>:")?.split_once(": error")?.0.to_owned());
+    messages.lines().filter_map(place).collect()
+}
+
+#[test]
+fn separate_mistakes_get_a_message_each() {
+    let pair = "extsyn <atom> := pair <sum>.1 with <sum>.2 ! |-> (<sum>.1 + <sum>.2) finext";
+    let lines = [
+        "print 1 1;",
+        TWICE.trim_end(),
+        "print twice 2 + 1; print twice + 3;",
+        pair,
+        "print pair 1 with twice 2 !; print pair 1 + 2 ! + 3;",
+        "print pair 3 with 4 !; print (twice 5;",
+    ];
+    assert_eq!(error_places(&lines.join("\n")), ["1:9", "3:32", "5:47", "6:38"]);
+    assert_eq!(error_places(&lines[1..].join("\n")), ["2:32", "4:47", "5:38"]);
+}
+
+#[test]
+fn a_use_may_end_after_the_context_is_lost() {
+    let text = "extsyn <statement> := do <statements>.1 done |-> { <statements>.1 } finext
+do print 1; ) ) ) ) print 2; done print 3; do print 4; done
+print 5 5;";
+    assert_eq!(error_places(text), ["2:13", "3:9"]);
+}
+
+#[test]
+fn a_wrong_definition_ends_the_search_for_errors() {
+    let text = format!("{TWICE}print 1 1;\nextsyn <atom> := bad |-> 1 + finext\nprint bad; print 2 2;");
+    assert_eq!(error_places(&text), ["2:9", "3:28"]);
+}
+
 #[test]
 fn doubling_ends_in_a_refusal() {
     let doubling = |levels: usize| -> String {
