@@ -75,8 +75,8 @@ fn a_token_can_be_a_parameter() {
         "extsyn <statement> := add <number>.1 to <name>.2; |-> set <name>.2 = <name>.2 + <number>.1; finext";
     assert_eq!(printed(&format!("{add} add 4 to x; add 5 to x; add 1 to y; print x;")), "9");
     refused(
-        &format!("{add} add (4) to x;"),
-        ["found `(`, expected number", ":1:1: note: while reading a use"],
+        &format!("{add} add y to x;"),
+        ["found name `y`, expected number", ":1:1: note: while reading a use"],
     );
 }
 
@@ -220,7 +220,7 @@ fn error_places(text: &str) -> Vec<String> {
 
 #[test]
 fn separate_mistakes_get_a_message_each() {
-    let pair = "extsyn <atom> := pair <sum>.1 with <sum>.2 ! |-> (<sum>.1 + <sum>.2) finext";
+    let pair = "extsyn <atom> := pair <sum>.1 with <sum>.2 ! |-> (<sum>.1 + (<sum>.2)) finext";
     let lines = [
         "print 1 1;",
         TWICE.trim_end(),
@@ -236,7 +236,7 @@ fn separate_mistakes_get_a_message_each() {
 #[test]
 fn a_use_may_end_after_the_context_is_lost() {
     let text = "extsyn <statement> := do <statements>.1 done |-> { <statements>.1 } finext
-do print 1; ) ) ) ) print 2; done print 3; do print 4; done
+do print 1; ) ) ) ); print 2; done print 3; do print 4; done
 print 5 5;";
     assert_eq!(error_places(text), ["2:13", "3:9"]);
 }
