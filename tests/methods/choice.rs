@@ -17,7 +17,7 @@ fn parsers_in(options: &[&str], rules: &str) -> Vec<&'static str> {
 fn only_the_chosen_parser_is_written() {
     let list = "s : 'a', s /1 | 'b';";
     assert_eq!(parsers_in(&[], list), [""; 0]);
-    assert_eq!(parsers_in(&["--method", "ll1"], list), ["parse_ll1", "earley_follows"]);
+    assert_eq!(parsers_in(&["--method", "ll1"], list), ["parse_ll1"]);
     assert_eq!(parsers_in(&[], G4), ["parse_by_precedence", "earley_follows"]);
     assert_eq!(parsers_in(&[], "s : 'a', s, 'a' /1 | ;"), ["parse_general", "earley_follows"]);
 }
