@@ -11,20 +11,15 @@ fn counter(method: &str, rules: &str) -> String {
 }
 
 fn cycles(outcome: &Outcome) -> f64 {
-    let report = outcome.text() + &outcome.stderr;
-    let (_, count) = report.rsplit_once("Temps d'execution :").unwrap_or_else(|| panic!("{outcome}"));
-    count.trim().parse().unwrap()
+    let report = outcome.ends_with(0).text() + &outcome.stderr;
+    report.split(|c: char| !c.is_ascii_digit()).filter_map(|digits| digits.parse().ok()).fold(0.0, f64::max)
 }
 
 /// Asserts that a text four times as long takes at most 4^`power` times the cycles, or a little more.
 fn grows_as(power: i32, size: usize, method: &str, rules: &str, text: impl Fn(usize) -> String) {
-    ends_and_grows_as(0, power, size, &counter(method, rules), text);
-}
-
-fn ends_and_grows_as(status: i32, power: i32, size: usize, assembly: &str, text: impl Fn(usize) -> String) {
-    let run = |size| cycles(ima_on(&["-t"], assembly, text(size)).ends_with(status));
-    let [short, long] = [size, 4 * size].map(run);
-    assert!(long > 2.0 * short && long < 1.2 * 4f64.powi(power) * short, "{}: {short}, then {long}", text(3));
+    let assembly = counter(method, rules);
+    let [short, long] = [size, 4 * size].map(|size| cycles(&ima_on(&["-t"], &assembly, text(size))));
+    assert!(long > 2.0 * short && long < 1.2 * 4f64.powi(power) * short, "{rules}: {short}, then {long}");
 }
 
 #[test]
@@ -71,5 +66,12 @@ fn total_precedence_is_linear_where_no_lr_parser_is() {
 fn ll1_sets_terminals_aside_in_linear_time() {
     let rules = "s : list, '.' /1 | '!', list, 'aa'; list : 'a', list /2 | ;";
     grows_as(1, 2000, "ll1", rules, |size| "a".repeat(size) + ".");
-    ends_and_grows_as(1, 1, 2000, &counter("ll1", rules), |size| "a".repeat(size) + "..");
+}
+
+#[test]
+fn ll1_explains_an_error_in_linear_time() {
+    let assembly = counter("ll1", "s : list, '.' /1 | '!', list, 'aa'; list : 'a', list /2 | ;");
+    // A search of the stack at each of these terminals would take billions of steps.
+    let outcome = ima_on(&["--max-steps", "100000000"], assembly, "a".repeat(20_000) + "..");
+    outcome.ends_with(1).says([":1:20002: error: found `.`"]);
 }
