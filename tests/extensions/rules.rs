@@ -75,6 +75,10 @@ fn a_token_can_be_a_parameter() {
         "extsyn <statement> := add <number>.1 to <name>.2; |-> set <name>.2 = <name>.2 + <number>.1; finext";
     assert_eq!(printed(&format!("{add} add 4 to x; add 5 to x; add 1 to y; print x;")), "9");
     refused(
+        &format!("{add} add (4) to x;"),
+        ["found `(`, expected number", ":1:1: note: while reading a use"],
+    );
+    refused(
         &format!("{add} add y to x;"),
         ["found name `y`, expected number", ":1:1: note: while reading a use"],
     );
