@@ -119,7 +119,7 @@ fn a_bad_grammar_is_refused() {
 
 #[test]
 fn the_sample_of_the_manual_does_what_it_says() {
-    let page = std::fs::read_to_string("../docs/bootstrap.md").unwrap();
+    let page = std::fs::read_to_string("../docs/kernel.md").unwrap();
     let blocks: Vec<_> = page.split("```face0").skip(1).filter_map(|rest| rest.split("```").next()).collect();
     let translation = output(analyse(blocks[0], blocks[1], "1 + 20 + 3"));
     assert!(page.contains(&format!("`1 + 20 + 3` into `{translation}`")), "{translation}");
