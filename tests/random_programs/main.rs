@@ -6,9 +6,11 @@ mod common;
 mod edges;
 mod expressions;
 mod generator;
+mod repeats;
 mod statements;
 
 use common::{Outcome, Random, Scratch, face, ima, seeds, stage1_compiles};
+use std::path::PathBuf;
 
 /// The report of a run-time error, without the column: its line and its cause.
 fn fault(outcome: &Outcome) -> Option<(&str, &str)> {
@@ -16,35 +18,52 @@ fn fault(outcome: &Outcome) -> Option<(&str, &str)> {
     Some((place.split(':').nth(1)?, cause))
 }
 
-/// Compiles a program in the three ways and runs them on each input. Gives, for each, whether it ran to its
-/// end; otherwise a check of the language stopped it.
-fn compare(seed: u64, text: &str, inputs: &[impl AsRef<[u8]>]) -> Vec<bool> {
-    let scratch = Scratch::new();
-    let program = scratch.file(format!("seed-{seed}.face"), text);
-    let save = |name, compiled: Outcome| scratch.file(name, &compiled.ends_with(0).stdout);
-    let assemblies = [
-        save("plain.ass", face().args(["build", "--no-optimise"]).arg(&program).run()),
-        save("optimised.ass", face().arg("build").arg(&program).run()),
-        save("stage1.ass", stage1_compiles(&program)),
-    ];
-    let run = |input: &[u8]| {
-        let case = format!("{} on {:?}", program.display(), String::from_utf8_lossy(input));
+fn failed_check(outcome: &Outcome) -> Option<&'static str> {
+    let checks = ["overflow", "division by zero", "index out of bounds"];
+    let (_, cause) = outcome.stderr.split_once("error: ")?;
+    checks.into_iter().find(|check| cause.lines().next().is_some_and(|line| line.contains(check)))
+}
+
+/// A program compiled in the three ways.
+struct Builds {
+    program: PathBuf,
+    assemblies: [PathBuf; 3],
+    _scratch: Scratch,
+}
+
+impl Builds {
+    fn new(seed: u64, text: &str) -> Self {
+        let scratch = Scratch::new();
+        let program = scratch.file(format!("seed-{seed}.face"), text);
+        let save = |name, compiled: Outcome| scratch.file(name, &compiled.ends_with(0).stdout);
+        let assemblies = [
+            save("plain.ass", face().args(["build", "--no-optimise"]).arg(&program).run()),
+            save("optimised.ass", face().arg("build").arg(&program).run()),
+            save("stage1.ass", stage1_compiles(&program)),
+        ];
+        Builds { program, assemblies, _scratch: scratch }
+    }
+
+    /// Runs all three, which must write the same, and end or be stopped by the same check of the language.
+    fn compare(&self, input: &[u8]) -> Outcome {
+        let case = format!("{} on {:?}", self.program.display(), String::from_utf8_lossy(input));
         let [plain, optimised, by_stage1] =
-            assemblies.each_ref().map(|file| ima().arg(file).input(input).run());
+            self.assemblies.each_ref().map(|file| ima().arg(file).input(input).seconds(30).run());
+        let check = failed_check(&plain);
+        assert!(plain.status == Some(check.is_some().into()), "{case}:\n{plain}");
         for other in [&optimised, &by_stage1] {
             assert!(
-                (other.status, &other.stdout) == (plain.status, &plain.stdout),
+                (other.status, &other.stdout, failed_check(other)) == (plain.status, &plain.stdout, check),
                 "{case}:\n{plain}\n{other}"
             );
         }
         assert_eq!(fault(&optimised), fault(&plain), "{case}");
-        let checks = ["overflow", "division by zero", "index out of bounds"];
-        let is_check =
-            fault(&plain).is_some_and(|(_, cause)| checks.iter().any(|check| cause.contains(check)));
-        assert!(plain.status == Some(is_check.into()), "{case}:\n{plain}");
-        !is_check
-    };
-    inputs.iter().map(|input| run(input.as_ref())).collect()
+        plain
+    }
+
+    fn finishes(&self, input: &[u8]) -> bool {
+        self.compare(input).status == Some(0)
+    }
 }
 
 /// Runs that all stopped at once would show little, and so would runs that never failed a check.
@@ -56,13 +75,28 @@ fn assert_mixed(ends: impl Iterator<Item = bool>) {
 
 #[test]
 fn large_programs_behave_alike() {
-    assert_mixed(seeds(60).flat_map(|seed| compare(seed, &generator::program(seed), &[""])));
+    assert_mixed(seeds(60).map(|seed| Builds::new(seed, &generator::program(seed)).finishes(b"")));
 }
 
 #[test]
 fn every_check_that_can_fail_is_kept() {
     assert_mixed(seeds(25).flat_map(|seed| {
         let mut random = Random::new(seed);
-        compare(seed, &edges::program(&mut random), &edges::inputs(&mut random))
+        let builds = Builds::new(seed, &edges::program(&mut random));
+        edges::inputs(&mut random).into_iter().map(move |input| builds.finishes(&input))
+    }));
+}
+
+#[test]
+fn facts_are_used_only_where_they_hold() {
+    assert_mixed(seeds(20).flat_map(|seed| {
+        let builds = Builds::new(seed, &repeats::program(&mut Random::new(seed)));
+        let mut ends = Vec::new();
+        while ends.len() < repeats::CASES {
+            let outcome = builds.compare(&vec![b'-'; ends.len()]);
+            ends.extend(outcome.text().matches('\n').map(|_| true));
+            ends.extend((outcome.status != Some(0)).then_some(false));
+        }
+        ends
     }));
 }
