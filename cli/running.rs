@@ -1,71 +1,77 @@
-//! Runs a compiled program on its arguments, as `ima` does.
+//! Runs a compiled program on its arguments, as `ima --allow-files` does.
 
-use crate::abstract_machine::{Options, Program, Streams, decode_text, open_text};
+use crate::abstract_machine::{FileAccess, InputKind, Options, Program, Streams, open_text_within};
 use crate::gather::cannot_read;
 use crate::messages::{WrongUsage, wants_colour};
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use std::ffi::OsString;
-use std::fs::{self, File};
-use std::io::{self, Cursor, IsTerminal, Read};
-use std::path::Path;
+use std::io::{self, IsTerminal, Read};
+use std::path::{Path, PathBuf};
 
 /// A larger source text would not fit in a program's memory.
 const TEXT_MIB: u64 = 256;
 
 pub fn options() -> Options {
-    Options { colour: wants_colour(), line_buffered: io::stdout().is_terminal(), ..Options::default() }
+    Options {
+        colour: wants_colour(),
+        line_buffered: io::stdout().is_terminal(),
+        max_text_mib: Some(TEXT_MIB),
+        ..Options::default()
+    }
 }
 
-/// A run whose source text is open, so that a wrong name is known before anything is compiled.
+/// A run to come. Only the program can tell which of its arguments are source texts.
 pub struct Invocation {
     pub options: Options,
-    text: Box<dyn Read>,
+    files: Vec<PathBuf>,
 }
 
 impl Invocation {
-    /// The arguments that start with `-` are the program's options; another names its source text.
+    /// The arguments that start with `-` are the program's options. Another names its source text, unless the
+    /// program reads its command line itself.
     pub fn new(arguments: &[OsString]) -> Result<Self> {
         let (flags, files): (Vec<_>, Vec<_>) =
             arguments.iter().partition(|argument| argument.as_encoded_bytes().starts_with(b"-"));
-        match files[..] {
-            [] => Self::reading(None, flags),
-            [file] => Self::reading(Some(file.as_ref()), flags),
-            [first, second, ..] => {
-                let (first, second) = (first.display(), second.display());
-                Err(WrongUsage(format!("a program reads one source text, not both {first} and {second}"))
-                    .into())
-            }
-        }
+        let mut options = options();
+        options.arguments = flags.iter().map(|flag| flag.as_encoded_bytes().into()).collect();
+        options.command_line = arguments.iter().map(|word| word.as_encoded_bytes().into()).collect();
+        options.files = FileAccess::ReadWrite;
+        Ok(Self { options, files: files.into_iter().map(PathBuf::from).collect() })
     }
 
-    /// Without a file, the source text is standard input.
+    /// Without a file, the source text is standard input. A wrong name is known before anything is compiled.
     pub fn reading(file: Option<&Path>, flags: Vec<impl Into<OsString>>) -> Result<Self> {
-        let mut options = options();
-        options.arguments = flags.into_iter().map(|flag| flag.into().into_encoded_bytes()).collect();
-        let Some(file) = file else { return Ok(Self { options, text: Box::new(io::stdin().lock()) }) };
-        options.input_name = file.as_os_str().as_encoded_bytes().into();
-        Ok(Self { options, text: open(file).with_context(|| cannot_read(file))? })
+        let mut invocation = Self::new(&flags.into_iter().map(Into::into).collect::<Vec<_>>())?;
+        if let Some(file) = file {
+            file.metadata().with_context(|| cannot_read(file))?;
+            invocation.options.command_line.push(file.as_os_str().as_encoded_bytes().into());
+            invocation.files.push(file.into());
+        }
+        Ok(invocation)
     }
 
     /// Gives the program's exit status.
     pub fn run(mut self, program: &Program) -> Result<u8> {
+        let input = &mut self.open_input(program)?;
         let (output, errors) = (&mut io::stdout().lock(), &mut io::stderr());
-        Ok(program.run(&self.options, Streams { input: &mut self.text, output, errors })?.status)
+        Ok(program.run(&self.options, Streams { input, output, errors })?.status)
     }
-}
 
-fn open(file: &Path) -> Result<Box<dyn Read>> {
-    let fits = |size: u64| {
-        ensure!(size <= TEXT_MIB << 20, "a source text is limited to {TEXT_MIB} MiB");
-        Ok(())
-    };
-    let metadata = fs::metadata(file)?;
-    if metadata.is_file() {
-        fits(metadata.len())?;
-        return Ok(open_text(file)?);
+    fn open_input(&mut self, program: &Program) -> Result<Box<dyn Read>> {
+        match if program.reads_command_line() { &[] } else { &self.files[..] } {
+            [] => {
+                self.options.input_kind = InputKind::of_standard_input();
+                Ok(Box::new(io::stdin().lock()))
+            }
+            [file] => {
+                self.options.input_name = file.as_os_str().as_encoded_bytes().into();
+                open_text_within(file, TEXT_MIB).with_context(|| cannot_read(file))
+            }
+            [first, second, ..] => {
+                let (first, second) = (first.display(), second.display());
+                let cause = format!("this program reads one source text, not both {first} and {second}");
+                Err(WrongUsage(cause).into())
+            }
+        }
     }
-    // The size of a pipe or a device is known only by reading it.
-    let mut bytes = Vec::new();
-    fits(File::open(file)?.take((TEXT_MIB << 20) + 1).read_to_end(&mut bytes)? as u64)?;
-    Ok(Box::new(Cursor::new(decode_text(&bytes).into_owned())))
 }

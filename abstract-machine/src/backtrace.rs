@@ -22,7 +22,8 @@ impl Machine<'_, '_> {
         let site = origin.unwrap_or(self.pc());
         let frames = || self.frames((!called).then_some(site));
         let place = self.source_position(frames().next(), site);
-        let cause = String::from_utf8_lossy(self.program.text_of(instruction)).into();
+        let cause =
+            String::from_utf8_lossy(&[self.program.text_of(instruction), &self.cause].concat()).into();
         Message { place, cause, details: self.backtrace(frames()) }.render(self.options.colour)
     }
 

@@ -5,9 +5,8 @@
 use super::error::Error;
 use super::instruction::{Opcode, REGISTERS};
 use super::machine::{Machine, Stop};
+use super::options::{Options, Streams};
 use super::program::Program;
-use super::run::Options;
-use super::streams::Streams;
 use super::word::{Address, Value};
 use std::collections::{BTreeSet, VecDeque};
 use std::io::{self, BufRead, BufReader, Read};

@@ -11,7 +11,7 @@ use bytemuck::{CheckedBitPattern, bytes_of, cast_slice};
 use std::borrow::Cow;
 
 const MAGIC: &[u8] = b"\x7fIMA";
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 
 impl Program {
     /// The bytes that [`Program::from_image`] loads.

@@ -209,15 +209,51 @@ pub const LB: u8 = 17;
 pub const SP: u8 = 18;
 pub const REGISTERS: usize = 16;
 
-/// Bits of `Instruction::notes`, from the annotations that follow it.
+/// Bits of `Instruction::notes`, from the annotations that follow it. A LOAD has a `Service` instead.
 pub mod note {
     pub const STDERR: u8 = 1;
     pub const BYTE: u8 = 2;
-    pub const ARGUMENT: u8 = 4;
-    pub const INPUT_NAME: u8 = 8;
     pub const STATUS: u8 = 16;
     pub const FAULT: u8 = 32;
+    pub const CAUSE: u8 = 64;
 }
+
+/// What an annotation makes `LOAD #n, R1` ask of the host. Its number is the instruction's `notes`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Service {
+    Argument = 1,
+    CommandLine,
+    InputName,
+    InputKind,
+    SelectInput,
+    OpenText,
+    OpenBytes,
+    Create,
+    Read,
+    Write,
+    Close,
+    Discard,
+    Identity,
+    Reason,
+}
+
+/// In the order of their numbers.
+pub const SERVICES: [(&str, Service); 14] = [
+    ("argument", Service::Argument),
+    ("command-line", Service::CommandLine),
+    ("input-name", Service::InputName),
+    ("input-kind", Service::InputKind),
+    ("select-input", Service::SelectInput),
+    ("open-text", Service::OpenText),
+    ("open-bytes", Service::OpenBytes),
+    ("create", Service::Create),
+    ("read", Service::Read),
+    ("write", Service::Write),
+    ("close", Service::Close),
+    ("discard", Service::Discard),
+    ("identity", Service::Identity),
+    ("reason", Service::Reason),
+];
 
 /// A little-endian number without alignment, so that an image can be used wherever it lies.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]
@@ -286,6 +322,12 @@ impl Instruction {
             Store | Push | Cmp => None,
             opcode => opcode.names_register().then_some(self.register),
         }
+    }
+
+    #[inline]
+    pub fn service(&self) -> Option<Service> {
+        let (_, service) = SERVICES.get(usize::from(self.notes).checked_sub(1)?)?;
+        (self.opcode == Opcode::Load).then_some(*service)
     }
 
     /// Where a branch or BSR to a label goes.

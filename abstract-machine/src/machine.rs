@@ -1,14 +1,18 @@
 //! A running machine: everything that a program can change, and the ways in which it can stop.
 
+use super::files::Files;
 use super::heap::Heap;
 use super::instruction::{GB, Instruction, LB, Mode, REGISTERS, SP};
 use super::memory::{Buffers, Parts, Stack, State};
+use super::options::{Options, Streams};
 use super::program::Program;
 use super::real::{Reals, Rounding};
-use super::run::Options;
-use super::streams::{NUL_STAND_IN, Streams};
 use super::word::{Address, Value, Word};
+use std::io::Read;
 use std::time::SystemTime;
+
+/// What a byte-wise read gives for NUL, and what ends each argument, since 0 means the end.
+pub const NUL_STAND_IN: i32 = 256;
 
 pub enum Stop {
     /// HALT or ERROR, with the exit status.
@@ -44,9 +48,18 @@ pub struct Machine<'a, 's> {
     pub buffers: &'a mut Buffers,
     pub pending_errors: Vec<u8>,
     pub input_ended: bool,
-    /// What is left for `;@argument` and `;@input-name` to give.
+    /// The file that `;@select-input` has put in the place of the input stream.
+    pub selected_input: Option<Box<dyn Read>>,
+    /// The name of the input's file, if it has one.
+    pub input_file: &'a [u8],
+    pub files: Files,
+    /// What `;@cause` has kept for the next fault.
+    pub cause: Vec<u8>,
+    /// What is left for `;@argument`, `;@command-line`, `;@input-name` and `;@reason` to give.
     pub arguments: std::vec::IntoIter<i32>,
+    pub command_line: std::vec::IntoIter<i32>,
     pub input_name: std::slice::Iter<'a, u8>,
+    pub reason: std::vec::IntoIter<u8>,
 }
 
 const DEFAULT_HEAP_WORDS: usize = 10_000;
@@ -63,8 +76,6 @@ impl<'a, 's> Machine<'a, 's> {
         state.registers = [Word::UNDEFINED; REGISTERS];
         state.comparison = 1;
         let wanted_heap = Some(program.header.heap.index()).filter(|&words| words > 0);
-        let arguments = options.arguments.iter();
-        let arguments = arguments.flat_map(|text| text.iter().map(|&byte| byte.into()).chain([NUL_STAND_IN]));
         Machine {
             program,
             options,
@@ -80,7 +91,13 @@ impl<'a, 's> Machine<'a, 's> {
             buffers,
             pending_errors: Vec::new(),
             input_ended: false,
-            arguments: arguments.collect::<Vec<_>>().into_iter(),
+            selected_input: None,
+            input_file: &options.input_name,
+            files: Files::new(options),
+            cause: Vec::new(),
+            arguments: spelled_out(&options.arguments),
+            command_line: spelled_out(&options.command_line),
+            reason: Default::default(),
             input_name: options.input_name.iter(),
         }
     }
@@ -182,6 +199,11 @@ impl<'a, 's> Machine<'a, 's> {
             _ => None,
         }
     }
+}
+
+fn spelled_out(words: &[Vec<u8>]) -> std::vec::IntoIter<i32> {
+    let values = words.iter().flat_map(|word| word.iter().map(|&byte| byte.into()).chain([NUL_STAND_IN]));
+    values.collect::<Vec<_>>().into_iter()
 }
 
 #[cold]

@@ -1,6 +1,8 @@
 //! The `ima` command: reads the command line and the files, runs the program, and sets the exit status.
 
-use abstract_machine::{Dialect, Engine, Options, Outcome, Program, Streams, open_text};
+use abstract_machine::{
+    Dialect, Engine, FileAccess, InputKind, Options, Outcome, Program, Streams, open_text,
+};
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::{ArgAction, CommandFactory, Parser, ValueHint};
@@ -43,6 +45,9 @@ struct Command {
     /// Size of the heap, also written `-t WORDS` [default: as for the stack]
     #[arg(long, value_name = "WORDS")]
     heap: Option<usize>,
+    /// Let the program read and write files that it names itself
+    #[arg(long)]
+    allow_files: bool,
     /// Start the debugger
     #[arg(short, long, conflicts_with_all = ["trace", "profile"])]
     debug: bool,
@@ -122,12 +127,6 @@ fn run(command: &Command, colour: bool) -> Result<u8, String> {
     let unreadable =
         |path: &Path, error| format!("{}: error: cannot read the file: {error}\n", path.display());
     let path = Path::new(&command.words[0]);
-    let (arguments, files): (Vec<_>, Vec<_>) =
-        command.words[1..].iter().partition(|word| word.as_encoded_bytes().starts_with(b"-"));
-    if files.len() > 1 {
-        Command::command().error(ErrorKind::TooManyValues, "a program reads one input file at most").exit();
-    }
-
     let mut text =
         String::with_capacity(path.metadata().map_or(0, |file| file.len().min(MAX_TEXT_BYTES) as usize));
     open_text(path)
@@ -136,10 +135,18 @@ fn run(command: &Command, colour: bool) -> Result<u8, String> {
     let program = Program::assemble(&path.to_string_lossy(), &text, command.dialect)
         .map_err(|error| error.render(colour))?;
 
+    let (arguments, mut files): (Vec<_>, Vec<_>) =
+        command.words[1..].iter().partition(|word| word.as_encoded_bytes().starts_with(b"-"));
+    if program.reads_command_line() {
+        files.clear();
+    } else if files.len() > 1 {
+        Command::command().error(ErrorKind::TooManyValues, "a program reads one input file at most").exit();
+    }
     let mut options = options(command, colour);
     options.arguments = arguments.iter().map(|word| word.as_encoded_bytes().into()).collect();
     let mut input: Box<dyn Read> = Box::new(io::stdin().lock());
     if let Some(file) = files.first() {
+        options.input_kind = InputKind::Whole;
         options.input_name = file.as_encoded_bytes().into();
         input = open_text(file.as_ref()).map_err(|error| unreadable(file.as_ref(), error))?;
     }
@@ -160,6 +167,9 @@ fn run(command: &Command, colour: bool) -> Result<u8, String> {
 fn options(command: &Command, colour: bool) -> Options {
     let mut options = Options::default();
     options.engine = command.engine;
+    options.command_line = command.words[1..].iter().map(|word| word.as_encoded_bytes().into()).collect();
+    options.input_kind = InputKind::of_standard_input();
+    options.files = if command.allow_files { FileAccess::ReadWrite } else { FileAccess::None };
     options.stack = command.stack;
     options.heap = command.heap;
     options.max_steps = command.max_steps;

@@ -160,6 +160,12 @@ impl Stack<'_> {
         }
     }
 
+    /// One to a word, from `first` on, as far as the stack goes.
+    pub fn write_bytes(&mut self, first: i64, bytes: &[u8]) {
+        let cells = self.cells.get_mut((first - 1) as usize..).unwrap_or_default();
+        cells.iter_mut().zip(bytes).for_each(|(cell, &byte)| *cell = u32::from(byte) ^ SIGN);
+    }
+
     #[inline(always)]
     pub fn write(&mut self, offset: i64, word: Word) -> Option<()> {
         let index = usize::try_from((offset - 1) as u64).ok()?;

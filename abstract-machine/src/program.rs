@@ -1,6 +1,6 @@
 //! An assembled program: its instructions, and the tables that they and the messages refer to.
 
-use super::instruction::{Instruction, Le32, Mode, REGISTERS};
+use super::instruction::{Instruction, Le32, Mode, REGISTERS, Service};
 use bytemuck::{Pod, Zeroable};
 use std::borrow::Cow;
 
@@ -85,6 +85,11 @@ impl Program {
     /// The number of instructions in the text.
     pub fn instruction_count(&self) -> usize {
         self.code.len().saturating_sub(1)
+    }
+
+    /// Whether it has a `;@command-line`, and so tells its options from its files itself.
+    pub fn reads_command_line(&self) -> bool {
+        self.code.iter().any(|instruction| instruction.service() == Some(Service::CommandLine))
     }
 
     pub(super) fn slice(&self, span: Span) -> &[u8] {

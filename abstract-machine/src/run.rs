@@ -1,76 +1,13 @@
-//! Running a program from start to end: the options, the choice of engine, and the outcome.
+//! Running a program from start to end: its memory, the choice of engine, and the outcome.
 
 use super::error::Error;
 use super::machine::{Machine, Stop};
 use super::memory::{MAX_STACK_WORDS, Memory};
+use super::options::{Engine, Options, Outcome, Streams};
 use super::program::Program;
-use super::streams::Streams;
 use super::{interpreter, native, watch};
 
 const DEFAULT_STACK_WORDS: usize = 10_000;
-
-/// How instructions are run. Output, errors and cycles are the same with either.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Engine {
-    Interpreter,
-    /// Compiles what runs often to host code. On a host without a code generator, this interprets.
-    #[default]
-    Native,
-}
-
-/// Start from `Options::default()` and set the fields that matter.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Options {
-    pub engine: Engine,
-    /// Sizes in words. By default, what `;@stack` and `;@heap` ask for, else 10,000.
-    pub stack: Option<usize>,
-    pub heap: Option<usize>,
-    /// Running more instructions than this is an error.
-    pub max_steps: Option<u64>,
-    /// The program is stopped, with status 0, once it has taken more cycles than this.
-    pub max_cycles: Option<u64>,
-    /// Whether to fill in [`Outcome::cycles`], which slows the engines a little.
-    pub count_cycles: bool,
-    /// What `;@argument` gives.
-    pub arguments: Vec<Vec<u8>>,
-    /// What `;@input-name` gives.
-    pub input_name: Vec<u8>,
-    /// Ends the line after every write but WNL.
-    pub line_feed_after_writes: bool,
-    /// Sends each line of output at once, as a terminal wants.
-    pub line_buffered: bool,
-    /// Colours the messages of `;@fault`.
-    pub colour: bool,
-    /// Lists each instruction on the error stream as it runs.
-    pub trace: bool,
-    /// Lists cycles by label and by procedure on the error stream at the end.
-    pub profile: bool,
-    /// Leaves the labels out of the profile, for users who never see the assembly.
-    pub profile_without_labels: bool,
-    /// Makes the native engine compile code without waiting for it to be hot. For tests of that engine.
-    #[doc(hidden)]
-    pub compile_at_once: bool,
-}
-
-impl Options {
-    /// Whether the engines must keep count of steps and cycles.
-    pub(super) fn counts(&self) -> bool {
-        self.count_cycles || self.max_steps.is_some() || self.max_cycles.is_some()
-    }
-}
-
-/// How a program ended, when not by a run-time error.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Outcome {
-    /// The exit status. A closed output pipe ends the program with 0.
-    pub status: u8,
-    /// Whether it reached HALT or ERROR.
-    pub finished: bool,
-    /// The cycles taken, if [`Options::count_cycles`] was set.
-    pub cycles: Option<u64>,
-}
 
 impl Program {
     /// Runs the program on a fresh machine. What it wrote before an error has been sent.

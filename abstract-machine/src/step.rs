@@ -49,8 +49,10 @@ impl Machine<'_, '_> {
         let sp = i64::from(self.state.sp);
         match opcode {
             Load => {
-                let word =
-                    if instruction.notes == 0 { self.operand(instruction)? } else { self.given(instruction) };
+                let word = match instruction.service() {
+                    Some(service) => Word::integer(self.serve(service)?),
+                    None => self.operand(instruction)?,
+                };
                 self.set_register(register, word);
                 self.moved(word);
             }
@@ -203,15 +205,6 @@ impl Machine<'_, '_> {
             _ => return Err(Stop::error("the program runs past its last instruction; HALT is missing")),
         }
         Ok(())
-    }
-
-    /// The next byte for `;@argument` or `;@input-name`.
-    fn given(&mut self, instruction: &Instruction) -> Word {
-        let next = match instruction.notes & note::ARGUMENT {
-            0 => self.input_name.next().map(|&byte| byte.into()),
-            _ => self.arguments.next(),
-        };
-        Word::integer(next.unwrap_or(0))
     }
 
     #[inline(always)]

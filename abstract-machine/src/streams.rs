@@ -4,23 +4,15 @@
 //! and messages appear in the order in which they were written.
 
 use super::instruction::{Instruction, Opcode, note};
-use super::machine::{Machine, Stop};
+use super::machine::{Machine, NUL_STAND_IN, Stop};
 use super::memory::BUFFER_BYTES;
 use super::numbers::{self, Syntax};
 use super::word::{Value, Word};
 use std::io::{self, ErrorKind, Read, Write};
 
-/// What a program reads and writes. The machine does its own buffering.
-pub struct Streams<'a> {
-    pub input: &'a mut dyn Read,
-    pub output: &'a mut dyn Write,
-    /// Gets the program's writes marked `;@stderr`, its faults, the trace and the profile.
-    pub errors: &'a mut dyn Write,
-}
-
-/// What a byte-wise read gives for NUL, and what ends each argument, since 0 means the end.
-pub(super) const NUL_STAND_IN: i32 = 256;
 const MAX_NUMBER_LENGTH: usize = 80;
+/// `;@cause` keeps no more.
+const MAX_CAUSE_BYTES: usize = 1 << 20;
 
 impl Machine<'_, '_> {
     #[inline]
@@ -43,8 +35,12 @@ impl Machine<'_, '_> {
             return Ok(false);
         }
         self.flush()?;
+        let input: &mut dyn Read = match &mut self.selected_input {
+            Some(file) => file,
+            None => self.streams.input,
+        };
         let length = loop {
-            match self.streams.input.read(&mut self.buffers.input[..BUFFER_BYTES]) {
+            match input.read(&mut self.buffers.input[..BUFFER_BYTES]) {
                 Ok(length) => break length.min(BUFFER_BYTES),
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
                 Err(error) => return Err(Stop::error(format!("cannot read the input: {error}"))),
@@ -98,7 +94,15 @@ impl Machine<'_, '_> {
         match (opcode, word.value()) {
             (Opcode::Wnl, _) => return self.write(b"\n", to_errors),
             (Opcode::Wstr, _) if notes & note::FAULT != 0 => {
-                return self.write(self.fault_report(instruction).as_bytes(), true);
+                let report = self.fault_report(instruction);
+                self.cause.clear();
+                return self.write(report.as_bytes(), true);
+            }
+            (Opcode::Wutf8, Value::Integer(value)) if notes & note::CAUSE != 0 => {
+                if self.cause.len() < MAX_CAUSE_BYTES {
+                    self.cause.push(value as u8);
+                }
+                return Ok(());
             }
             (Opcode::Wstr, _) => self.write(self.program.text_of(instruction), to_errors)?,
             (Opcode::Wint, Value::Integer(value)) => {

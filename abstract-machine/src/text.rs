@@ -42,6 +42,22 @@ pub fn open_text(path: &Path) -> io::Result<Box<dyn Read>> {
     Ok(Box::new(Cursor::new(decode_text(&bytes).into_owned())))
 }
 
+/// As [`open_text`], but refuses a file of more than `mib` MiB.
+pub fn open_text_within(path: &Path, mib: u64) -> io::Result<Box<dyn Read>> {
+    let most = mib.saturating_mul(1 << 20);
+    let too_large = || io::Error::other(format!("a source text is limited to {mib} MiB"));
+    let metadata = path.metadata()?;
+    if metadata.is_file() {
+        return if metadata.len() > most { Err(too_large()) } else { open_text(path) };
+    }
+    // The size of a pipe or a device is known only by reading it.
+    let mut bytes = Vec::new();
+    if File::open(path)?.take(most.saturating_add(1)).read_to_end(&mut bytes)? as u64 > most {
+        return Err(too_large());
+    }
+    Ok(Box::new(Cursor::new(decode_text(&bytes).into_owned())))
+}
+
 fn is_plain_utf8(file: &mut File) -> io::Result<bool> {
     const LONGEST_CHARACTER: usize = 4;
     let mut pending = Vec::with_capacity(CHUNK as usize + LONGEST_CHARACTER);

@@ -1,23 +1,25 @@
 //! Comments that start with `;@`. One that is unknown, malformed or misplaced is only a comment, as it
 //! is for any other emulator.
 
-use super::super::instruction::{Instruction, Le32, Mode, Opcode, note};
+use super::super::instruction::{Instruction, Le32, Mode, Opcode, SERVICES, note};
 use super::super::program::{Place, Program, Span};
 use rustc_hash::FxHashMap;
 
 /// The bits of `Instruction::notes` for the comment after an instruction.
 pub fn notes(comment: &str, instruction: &Instruction) -> u8 {
     use Opcode::*;
-    let loads_r1 = instruction.mode == Mode::Integer && instruction.register == 1;
-    let words =
+    let mut words =
         comment.split(';').skip(1).map_while(|part| part.strip_prefix('@')?.split_whitespace().next());
+    if (instruction.opcode, instruction.mode, instruction.register) == (Load, Mode::Integer, 1) {
+        let service = words.find_map(|word| SERVICES.iter().find(|&&(name, _)| name == word));
+        return service.map_or(0, |&(_, service)| service as u8);
+    }
     words.fold(0, |notes, word| {
         notes
             | match (word, instruction.opcode) {
                 ("stderr", Wint | Wfloat | Wfloatx | Wutf8 | Wstr | Wnl) => note::STDERR,
                 ("byte", Rutf8 | Wutf8) => note::BYTE,
-                ("argument", Load) if loads_r1 => note::ARGUMENT,
-                ("input-name", Load) if loads_r1 => note::INPUT_NAME,
+                ("cause", Wutf8) => note::CAUSE,
                 ("status", Error) => note::STATUS,
                 ("fault", Wstr) => note::FAULT,
                 _ => 0,

@@ -278,7 +278,7 @@ fn strategy(program: &Program, pc: usize, seen: u8, setting: Setting) -> Strateg
         Cmp if types == seen::ADDRESS => Strategy::Addresses,
         Float if integers && setting.rounds_to_nearest => Strategy::Usual,
         Wstr if program.text_of(instruction).len() > MAX_INLINE_TEXT => Strategy::Perform,
-        Wutf8 | Wnl | Wint | Wstr if setting.plain_output && notes & note::STDERR == 0 => Strategy::Usual,
+        Wutf8 | Wnl | Wint | Wstr if setting.plain_output && notes & !note::BYTE == 0 => Strategy::Usual,
         Lea | Pea | Shl | Shr | Int | Rts | Addsp | Subsp | Tsto | Rutf8 => Strategy::Usual,
         Seq | Sne | Slt | Sle | Sgt | Sge | Sov => Strategy::Usual,
         _ => Strategy::Perform,
