@@ -41,11 +41,10 @@ pub fn program(random: &mut Random) -> String {
     let (mut text, mut calls, mut values) = (PRELUDE.to_owned(), String::new(), Vec::new());
     for number in 0..PROCEDURES {
         let mut writer = Writer::new(random);
-        let (before, body, after) = (writer.show(), writer.block(3), writer.show_all());
-        let before = if writer.random.percent(20) { before + ";\n" } else { String::new() };
+        let (opening, body, after) = (writer.opening(), writer.block(3), writer.show_all());
         text += &format!(
             "proc f{number} = (elt x, y; rep p; row rep s; row elt t) (
-rep a := x, b := y;\n{before}{body};\n{after};\nwrite(a; \" \"; b; \" \"; p)\n);\n"
+rep a := x, b := y;\n{opening}{body};\n{after};\nwrite(a; \" \"; b; \" \"; p)\n);\n"
         );
         values.extend((0..4 * CASES / PROCEDURES).map(|_| writer.input()));
         let [p, s, t] = [&["g", "r[1]", "other"][..], &["r", "spare"], &["v", "r"]].map(|c| *random.pick(c));
@@ -173,8 +172,25 @@ impl<'a> Writer<'a> {
                     self.comparison()
                 )
             }
+            6 => self.confinement(),
             _ => self.comparison(),
         }
+    }
+
+    /// Confines an operand to a range on which a quotient, a remainder or a sum is settled or just not.
+    fn confinement(&mut self) -> String {
+        let (operand, size) = (self.operand(), self.constant().abs().max(2));
+        let ranges = [
+            (0, size - 1),
+            (0, size - 1),
+            (1 - size, size - 1),
+            (0, size),
+            (-size, 0),
+            (0, 1),
+            (size + 1, LARGEST),
+        ];
+        let &(low, high) = self.random.pick(&ranges);
+        format!("{operand} >= {} and {operand} <= {}", literal(low), literal(high))
     }
 
     fn show(&mut self) -> String {
@@ -187,6 +203,8 @@ impl<'a> Writer<'a> {
                 format!("{subject}; \" \"; {call}; {subject}")
             }
             5 => format!("far_same(1; {})", self.expression()),
+            // A result that nothing reads keeps its check.
+            6 => format!("(elt unread = {}; 1)", self.expression()),
             _ => self.expression(),
         };
         format!("write({shown}; \" \")")
@@ -208,6 +226,15 @@ impl<'a> Writer<'a> {
             3 | 4 => format!("{cell} := {}", literal(self.near_constant())),
             5 | 6 => format!("{cell} := step({cell})"),
             _ => format!("{cell} := {}", self.subject()),
+        }
+    }
+
+    /// What an optimiser learns of an expression depends on where it meets it first.
+    fn opening(&mut self) -> String {
+        match self.random.below(5) {
+            0 => self.show() + ";\n",
+            1 | 2 => format!("if {} then {} end;\n", self.confinement(), self.show_all()),
+            _ => String::new(),
         }
     }
 
@@ -239,7 +266,8 @@ impl<'a> Writer<'a> {
             0..=3 => self.show(),
             4 => self.show_all(),
             5 | 6 => self.change(),
-            7..=11 => format!("if {} then\n{}\nend", self.guard(), self.block(inner)),
+            7 | 8 => format!("if {} then {} end", self.confinement(), self.show_all()),
+            9..=11 => format!("if {} then\n{}\nend", self.guard(), self.block(inner)),
             12..=14 => {
                 format!("if {} then\n{}\nelse\n{}\nend", self.guard(), self.block(inner), self.block(inner))
             }
