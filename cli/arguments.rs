@@ -1,6 +1,7 @@
 //! The command line of `face`. The comments on the items below are the text of `--help`.
 
 use crate::messages::wants_colour;
+use crate::{abstract_machine, bootstrap, samples};
 use clap::{Args, Parser, ValueEnum, ValueHint};
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -14,6 +15,7 @@ use std::path::PathBuf;
 Examples:
   face new tiny                     start a small compiler in the folder tiny
   face run tiny tiny/sample.txt     compile it and run it on a text
+  face test tiny                    run it on its samples
   face build --exe tiny -o tinyc    make one executable of it
 
 A PROGRAM is a .face file, or a folder's .face and .ass files at any depth.
@@ -71,6 +73,27 @@ Example:
         #[arg(value_hint = ValueHint::DirPath)]
         name: PathBuf,
     },
+
+    /// Run a compiler on its samples, and compare with the expected outputs
+    #[command(after_help = "\
+A sample is a source text in PROGRAM/samples. NAME.out holds what the compiler writes for it or,
+if that is assembly, what the assembly writes when run on NAME.in. NAME.err holds any messages.
+
+Examples:
+  face test examples/jcas
+  face test --bless tiny")]
+    Test(samples::Test),
+
+    /// Rebuild the FACE compiler from its source, up to the fixpoint
+    #[command(after_help = "\
+Examples:
+  face bootstrap mine && FACE_CHECKOUT=mine face run hello.face
+  face bootstrap mine --compare hello.face")]
+    Bootstrap(bootstrap::Bootstrap),
+    #[command(hide = true)]
+    Face0 { program: PathBuf },
+    #[command(hide = true)]
+    Ima(bootstrap::Machine),
 
     /// Write the completion script for a shell
     #[command(after_help = "\
@@ -199,6 +222,15 @@ pub enum Engine {
     Native,
 }
 
+impl From<Engine> for abstract_machine::Engine {
+    fn from(engine: Engine) -> Self {
+        match engine {
+            Engine::Interpreter => Self::Interpreter,
+            Engine::Native => Self::Native,
+        }
+    }
+}
+
 /// The names of the flags that are set.
 pub fn flags<const N: usize>(flags: [(&str, bool); N]) -> Vec<String> {
     flags.into_iter().filter(|(_, set)| *set).map(|(name, _)| name.to_owned()).collect()
@@ -212,7 +244,8 @@ impl Command {
             | Self::Check(Check { analysis, .. })
             | Self::Grammar(Grammar { analysis, .. })
             | Self::Parse(Parse { analysis, .. }) => analysis.message_format,
-            Self::New { .. } | Self::Completions { .. } => MessageFormat::Text,
+            Self::Test(samples::Test { analysis, .. }) => analysis.message_format,
+            _ => MessageFormat::Text,
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Gives `face` its compiler: the kernel runs stage1 on `face-src`, and the machine runs the result on
-//! `face-src` again. Leaves in `OUT_DIR` what the binary embeds (`compiler.image`, `library.input`) and
-//! what the tests compare (`compiler.input`, `stage2.ass`, `stage3.ass`).
+//! `face-src` again. Leaves in `OUT_DIR` what the binary embeds (`compiler.image`, `library.input`,
+//! `sources.rs`) and what the tests compare (`compiler.input`, `stage2.ass`, `stage3.ass`).
 
 #[allow(dead_code, unused_imports)]
 #[path = "abstract_machine/lib.rs"]
@@ -17,6 +17,8 @@ use gather::Sources;
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
+const ADVICE: &str = "./bootstrap.sh says what is at fault.";
+
 fn main() -> Result<()> {
     println!("cargo::rerun-if-changed=stage1");
     println!("cargo::rerun-if-changed=face-src");
@@ -28,16 +30,34 @@ fn main() -> Result<()> {
     save("library.input", library.as_bytes())?;
     save("compiler.input", input.as_bytes())?;
 
+    let mut sources = String::new();
+    for part in ["face-src", "stage1"] {
+        list_for_embedding(part.as_ref(), &mut sources)?;
+    }
+    save("sources.rs", format!("[\n{sources}]\n").as_bytes())?;
+
     let by_stage1 = face0::run(Path::new("stage1"), input.as_bytes());
-    ensure!(by_stage1.status == 0, "stage1 could not compile face-src:\n{}", by_stage1.messages);
+    ensure!(by_stage1.status == 0, "stage1 could not compile face-src:\n{}{ADVICE}", by_stage1.messages);
     save("stage2.ass", &by_stage1.output)?;
 
     let mut stage3 = Vec::new();
     let streams = Streams { input: &mut input.as_bytes(), output: &mut stage3, errors: &mut io::stderr() };
     let outcome = assemble("stage2.ass", &by_stage1.output)?.run(&Options::default(), streams)?;
-    ensure!(outcome.status == 0, "stage 2 could not compile face-src");
+    ensure!(outcome.status == 0, "stage 2 could not compile face-src\n{ADVICE}");
     save("stage3.ass", &stage3)?;
     Ok(save("compiler.image", &assemble("stage3.ass", &stage3)?.to_image())?)
+}
+
+/// Adds, for each file at or below `path`, a Rust pair of its path and its contents.
+fn list_for_embedding(path: &Path, list: &mut String) -> Result<()> {
+    if path.is_file() {
+        *list += &format!("({path:?}, include_bytes!({:?})),\n", std::path::absolute(path)?);
+        return Ok(());
+    }
+    let mut entries = fs::read_dir(path)?.collect::<Result<Vec<_>, _>>()?;
+    entries.retain(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
+    entries.sort_by_key(fs::DirEntry::file_name);
+    entries.iter().try_for_each(|entry| list_for_embedding(&entry.path(), list))
 }
 
 fn assemble(name: &str, assembly: &[u8]) -> Result<Program> {

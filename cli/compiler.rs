@@ -6,8 +6,9 @@ use crate::messages::{Located, Reported};
 use crate::running;
 use anyhow::{Context, Result};
 use std::borrow::Cow;
+use std::io::{self, Write};
 use std::path::Path;
-use std::{env, fs, io};
+use std::{env, fs};
 
 static IMAGE: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/compiler.image"));
 static LIBRARY: &str = include_str!(concat!(env!("OUT_DIR"), "/library.input"));
@@ -20,11 +21,47 @@ pub fn compile(sources: &Sources, options: &[String]) -> Result<Vec<u8>> {
     let (compiler, library) = compiler_and_library()?;
     let input = sources.compiler_input(options, &library);
     let mut output = Vec::new();
-    let streams = Streams { input: &mut input.as_bytes(), output: &mut output, errors: &mut io::stderr() };
-    match compiler.run(&running::options(), streams)?.status {
+    let mut messages = Vec::new();
+    let streams = Streams { input: &mut input.as_bytes(), output: &mut output, errors: &mut messages };
+    let outcome = compiler.run(&running::options(), streams);
+    if let Some(folder) = &sources.own_folder {
+        messages = with_whole_paths(&String::from_utf8_lossy(&messages), folder).into();
+    }
+    // There is nowhere left to report a failure of this write.
+    let _ = io::stderr().write_all(&messages);
+    match outcome?.status {
         0 => Ok(output),
         _ => Err(Reported.into()),
     }
+}
+
+/// The compiler's own files have names that start inside `folder`, which an editor could not follow.
+fn with_whole_paths(messages: &str, folder: &Path) -> String {
+    let mut whole = String::new();
+    for line in messages.split_inclusive('\n') {
+        let prefix = folder.join("").to_string_lossy().into_owned();
+        let prefix = match serde_json::to_string(&prefix) {
+            Ok(quoted) if line.starts_with('{') => quoted[1..quoted.len() - 1].to_owned(),
+            _ => prefix,
+        };
+        let mut copied = 0;
+        for (at, _) in line.char_indices().filter(|&(at, _)| starts_with_own_file(&line[at..])) {
+            let before = &line[..at];
+            let is_bold = before.rsplit_once("\x1b[").is_some_and(|(_, code)| code == "1m");
+            let is_place = before.trim().is_empty() || before.ends_with(" at ") || is_bold;
+            if is_place || before.ends_with("\"file\":\"") {
+                whole += &line[copied..at];
+                whole += &prefix;
+                copied = at;
+            }
+        }
+        whole += &line[copied..];
+    }
+    whole
+}
+
+fn starts_with_own_file(text: &str) -> bool {
+    text.starts_with("compiler/") || text.starts_with("library/")
 }
 
 /// The embedded ones, or those of the checkout that `FACE_CHECKOUT` names.
@@ -37,7 +74,21 @@ fn compiler_and_library() -> Result<(Program, Cow<'static, str>)> {
         .with_context(|| cannot_read(&stage3))
         .context("FACE_CHECKOUT must name a checkout where ./bootstrap.sh has run")?;
     let compiler = Program::assemble(&stage3.to_string_lossy(), &assembly, Dialect::Classic)?;
-    Ok((compiler, gather::library(&Path::new(&checkout).join("face-src/library"))?.into()))
+    Ok((compiler, library_of_checkout(checkout.as_ref())?.into()))
+}
+
+/// After a failed bootstrap the sources may be broken, or too new for the last good compiler. That one then
+/// keeps the library that it was made with, which is in the text that it was made from.
+fn library_of_checkout(checkout: &Path) -> Result<String> {
+    let stages = checkout.join("target/bootstrap");
+    if !stages.join("failed").exists() {
+        return gather::library(&checkout.join("face-src/library"));
+    }
+    let path = stages.join("compiler.input");
+    let input = fs::read(&path).with_context(|| cannot_read(&path))?;
+    let input = String::from_utf8_lossy(&input);
+    let lines = input.split_inclusive('\n').skip_while(|line| line.starts_with("@@option "));
+    Ok(lines.take_while(|line| !line.starts_with("@@file ")).collect())
 }
 
 /// Assembles the compiler's output. The bodies of `code` procedures are checked only here.

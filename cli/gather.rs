@@ -31,6 +31,8 @@ pub struct Sources {
     pub files: Vec<Source>,
     /// The compiler's own source brings its library, and may use the inner names of it.
     own_library: Option<String>,
+    /// Where the names of that source start from.
+    pub own_folder: Option<PathBuf>,
 }
 
 impl Sources {
@@ -38,7 +40,8 @@ impl Sources {
         if program.join("library/standard").is_dir() && program.join("compiler").is_dir() {
             // Names that start inside the folder give the same output wherever it is.
             let files = read_folder(&program.join("compiler"), program)?;
-            return Ok(Self { files, own_library: Some(library(&program.join("library"))?) });
+            let own_library = Some(library(&program.join("library"))?);
+            return Ok(Self { files, own_library, own_folder: Some(program.to_owned()) });
         }
         let files = if program.is_dir() {
             read_folder(program, Path::new("."))?
@@ -49,7 +52,7 @@ impl Sources {
             ensure!(program.is_dir(), "{} is assembly, not FACE: ima runs it", program.display());
             bail!("{} holds no .face file", program.display());
         }
-        Ok(Self { files, own_library: None })
+        Ok(Self { files, own_library: None, own_folder: None })
     }
 
     pub fn has_assembly(&self) -> bool {

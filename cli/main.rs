@@ -6,17 +6,21 @@
 #[path = "abstract_machine/lib.rs"]
 mod abstract_machine;
 mod arguments;
+mod bootstrap;
 mod compiler;
 mod executable;
+#[path = "face0/lib.rs"]
+mod face0;
 mod gather;
 mod messages;
 mod new;
 mod output;
 mod running;
+mod samples;
 
 use abstract_machine::Program;
 use anyhow::{Context, Result, ensure};
-use arguments::{Build, Check, Command, Engine, Grammar, MessageFormat, Parse, Run, flags};
+use arguments::{Build, Check, Command, Grammar, MessageFormat, Parse, Run, flags};
 use clap::{CommandFactory, Parser};
 use compiler::{assemble, compile};
 use gather::{Source, Sources};
@@ -46,6 +50,10 @@ fn obey(command: Command) -> Result<u8> {
     match command {
         Command::Run(command) => return run(command),
         Command::Parse(command) => return parse(command),
+        Command::Test(command) => return samples::run(command),
+        Command::Bootstrap(command) => return bootstrap::run(command),
+        Command::Face0 { program } => return bootstrap::stand_in_for_face0(&program),
+        Command::Ima(command) => return bootstrap::stand_in_for_ima(command),
         Command::Build(command) => build(command),
         Command::Check(command) => check(command),
         Command::Grammar(command) => grammar(command),
@@ -65,10 +73,7 @@ fn run(command: Run) -> Result<u8> {
     invocation.options.max_steps = command.max_steps;
     invocation.options.profile = command.profile;
     invocation.options.profile_without_labels = true;
-    invocation.options.engine = match command.engine {
-        Engine::Interpreter => abstract_machine::Engine::Interpreter,
-        Engine::Native => abstract_machine::Engine::Native,
-    };
+    invocation.options.engine = command.engine.into();
     let sources = Sources::of(program.as_ref())?;
     let options = [command.analysis.compiler_options(), command.generation.compiler_options()].concat();
     invocation.run(&assemble(&compile(&sources, &options)?, &sources)?)

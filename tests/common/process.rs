@@ -56,7 +56,9 @@ pub struct Tool {
 
 impl Tool {
     pub fn new(program: impl AsRef<OsStr>) -> Self {
-        Self { command: Command::new(program), input: Vec::new(), seconds: DEFAULT_SECONDS }
+        let mut command = Command::new(program);
+        command.env_remove("IMA_LIKE");
+        Self { command, input: Vec::new(), seconds: DEFAULT_SECONDS }
     }
 
     /// One of the project's binaries, with its address space limited to so many megabytes.
