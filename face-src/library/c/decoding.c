@@ -1,0 +1,169 @@
+/* Files to read. A text in UTF-16 or in Windows-1252 is turned into UTF-8, by the rules of `face run`. */
+
+/* The bytes come from `stream` if there is one, else from `decoded`. */
+typedef struct {
+  FILE *stream;
+  face_buffer decoded;
+  size_t next;
+} face_reader;
+
+enum { FACE_UNMARKED, FACE_MARKED_UTF_8, FACE_UTF_16_BIG, FACE_UTF_16_LITTLE };
+enum { FACE_REPLACEMENT = 0xfffd, FACE_LONGEST_CHARACTER = 4 };
+
+/* The encoding that the first bytes give away, and the size of its mark. */
+static int face_evident_encoding(const unsigned char *bytes, size_t size, size_t *mark) {
+  enum { sample_size = 4096 };
+  size_t sample = size < sample_size ? size : sample_size, zeros[2] = {0, 0};
+  *mark = 3;
+  if (size >= 3 && memcmp(bytes, "\xef\xbb\xbf", 3) == 0) return FACE_MARKED_UTF_8;
+  *mark = 2;
+  if (size >= 2 && memcmp(bytes, "\xfe\xff", 2) == 0) return FACE_UTF_16_BIG;
+  if (size >= 2 && memcmp(bytes, "\xff\xfe", 2) == 0) return FACE_UTF_16_LITTLE;
+  *mark = 0;
+  /* In UTF-16, most of a source text has a zero in the same half of each unit. */
+  for (size_t i = 0; i < sample; i++) zeros[i % 2] += bytes[i] == 0;
+  for (int half = 0; half < 2 && sample % 2 == 0; half++)
+    if (zeros[half] * 4 > sample && zeros[1 - half] * 8 < zeros[half]) return FACE_UTF_16_BIG + half;
+  return FACE_UNMARKED;
+}
+
+/* The size of the first character, or minus that of the bytes that fail to be one. */
+static int face_character_size(const unsigned char *bytes, size_t size) {
+  int lead = bytes[0], wanted = lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
+  int low = lead == 0xe0 ? 0xa0 : lead == 0xf0 ? 0x90 : 0x80;
+  int high = lead == 0xed ? 0x9f : lead == 0xf4 ? 0x8f : 0xbf;
+  if (lead < 0x80) return 1;
+  if (lead < 0xc2 || lead > 0xf4) return -1;
+  for (int i = 1; i < wanted; i++, low = 0x80, high = 0xbf)
+    if ((size_t)i == size || bytes[i] < low || bytes[i] > high) return -i;
+  return wanted;
+}
+
+/* How many of the bytes are UTF-8. */
+static size_t face_valid_size(const unsigned char *bytes, size_t size) {
+  size_t at = 0;
+  while (at < size) {
+    uint64_t eight = UINT64_MAX;
+    if (size - at >= sizeof eight) memcpy(&eight, bytes + at, sizeof eight);
+    int step = (eight & 0x8080808080808080u) == 0 ? (int)sizeof eight : face_character_size(bytes + at, size - at);
+    if (step < 0) break;
+    at += (size_t)step;
+  }
+  return at;
+}
+
+static int face_append_character(face_buffer *text, uint32_t point) {
+  unsigned char bytes[FACE_LONGEST_CHARACTER];
+  size_t size = point < 0x80 ? 1 : point < 0x800 ? 2 : point < 0x10000 ? 3 : 4;
+  for (size_t i = size - 1; i > 0; i--, point >>= 6) bytes[i] = 0x80 | (point & 0x3f);
+  bytes[0] = (unsigned char)(size == 1 ? point : (0xff00u >> size) | point);
+  return face_append(text, bytes, size);
+}
+
+/* The character of UTF-16 at `*at`, which moves past it. `high` is the index of a unit's high byte. */
+static uint32_t face_next_in_utf_16(const unsigned char *bytes, size_t size, size_t *at, int high) {
+  uint32_t units[2] = {0, 0};
+  size_t left = size - *at;
+  for (size_t i = 0; i < 2 && 2 * i + 2 <= left; i++)
+    units[i] = (uint32_t)bytes[*at + 2 * i + high] << 8 | bytes[*at + 2 * i + 1 - high];
+  int opens_pair = units[0] >> 10 == 0xd800 >> 10, is_pair = opens_pair && units[1] >> 10 == 0xdc00 >> 10;
+  *at += is_pair ? 4 : left < 2 || (opens_pair && left < 4) ? left : 2;
+  if (is_pair) return 0x10000 + ((units[0] & 0x3ff) << 10 | (units[1] & 0x3ff));
+  return left < 2 || units[0] >> 11 == 0xd800 >> 11 ? FACE_REPLACEMENT : units[0];
+}
+
+static uint32_t face_windows_character(unsigned char byte) {
+  static const uint16_t from_128[] = {
+      0x20ac, 0x81,   0x201a, 0x192,  0x201e, 0x2026, 0x2020, 0x2021, 0x2c6, 0x2030, 0x160,
+      0x2039, 0x152,  0x8d,   0x17d,  0x8f,   0x90,   0x2018, 0x2019, 0x201c, 0x201d, 0x2022,
+      0x2013, 0x2014, 0x2dc,  0x2122, 0x161,  0x203a, 0x153,  0x9d,   0x17e, 0x178};
+  return byte >= 0x80 && byte < 0xa0 ? from_128[byte - 0x80] : byte;
+}
+
+static int face_decode(face_buffer *text, const unsigned char *bytes, size_t size) {
+  size_t at;
+  int encoding = face_evident_encoding(bytes, size, &at), fits = 1;
+  if (encoding == FACE_UNMARKED && face_valid_size(bytes, size) == size) return face_append(text, bytes, size);
+  while (at < size && fits) {
+    if (encoding == FACE_MARKED_UTF_8) {
+      int step = face_character_size(bytes + at, size - at);
+      fits = step > 0 ? face_append(text, bytes + at, (size_t)step) : face_append_character(text, FACE_REPLACEMENT);
+      at += (size_t)abs(step);
+    } else if (encoding == FACE_UNMARKED) {
+      fits = face_append_character(text, face_windows_character(bytes[at++]));
+    } else {
+      fits = face_append_character(text, face_next_in_utf_16(bytes, size, &at, encoding == FACE_UTF_16_LITTLE));
+    }
+  }
+  return fits;
+}
+
+/* Reads a whole file to find out. `block` is room for FACE_BLOCK bytes. */
+static int face_is_plain_utf_8(FILE *stream, unsigned char *block) {
+  size_t size = fread(block, 1, FACE_BLOCK, stream), mark;
+  if (face_evident_encoding(block, size, &mark) != FACE_UNMARKED) return 0;
+  while (size > 0) {
+    size_t rest = size - face_valid_size(block, size);
+    if (rest >= FACE_LONGEST_CHARACTER) return 0;
+    memmove(block, block + size - rest, rest);
+    size = rest + fread(block + rest, 1, FACE_BLOCK - rest, stream);
+    if (size == rest) return rest == 0 && !ferror(stream);
+  }
+  return !ferror(stream);
+}
+
+static void face_close_reader(face_reader *reader) {
+  if (reader->stream && reader->stream != stdin) fclose(reader->stream);
+  free(reader->decoded.bytes);
+  memset(reader, 0, sizeof *reader);
+}
+
+/* Gives 0, or the number of an error. Plain UTF-8 is not held in memory. */
+static int face_open_reader(face_reader *reader, const char *name, int is_text) {
+  enum { largest_decoded = 1 << 28 };
+  static unsigned char block[FACE_BLOCK];
+  FILE *stream = fopen(name, "rb");
+  memset(reader, 0, sizeof *reader);
+  if (!stream) return errno;
+  int can_rewind = fseek(stream, 0, SEEK_END) == 0 && ftell(stream) > 0;
+  rewind(stream);
+  int is_ready = !is_text || (can_rewind && face_is_plain_utf_8(stream, block)), error = 0;
+  if (can_rewind) rewind(stream);
+  if (is_ready) {
+    reader->stream = stream;
+    return 0;
+  }
+  face_buffer raw = {0};
+  for (size_t size; !error && (size = fread(block, 1, FACE_BLOCK, stream)) > 0;)
+    error = raw.size > largest_decoded ? EFBIG : face_append(&raw, block, size) ? 0 : ENOMEM;
+  if (ferror(stream)) error = errno;
+  if (!error && !face_decode(&reader->decoded, (unsigned char *)raw.bytes, raw.size)) error = ENOMEM;
+  free(raw.bytes);
+  fclose(stream);
+  if (error) face_close_reader(reader);
+  return error;
+}
+
+/* Gives the number of bytes read, or -1. It waits for one line at most. */
+static long face_read(face_reader *reader, unsigned char *bytes, size_t room) {
+  size_t size = 0;
+  if (!reader->stream) {
+    size = reader->decoded.size - reader->next < room ? reader->decoded.size - reader->next : room;
+    if (size > 0) memcpy(bytes, reader->decoded.bytes + reader->next, size);
+    reader->next += size;
+    return (long)size;
+  }
+  if (reader->stream == stdin) {
+#ifdef FACE_POSIX
+    long got;
+    while ((got = (long)read(STDIN_FILENO, bytes, room)) < 0 && errno == EINTR) continue;
+    return got;
+#else
+    for (int byte = 0; size < room && byte != '\n' && (byte = getchar()) != EOF;)
+      bytes[size++] = (unsigned char)byte;
+#endif
+  } else {
+    size = fread(bytes, 1, room, reader->stream);
+  }
+  return ferror(reader->stream) ? -1 : (long)size;
+}

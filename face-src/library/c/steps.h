@@ -1,0 +1,59 @@
+/* What the program's functions are written with. Each takes the context `c` and the stack of calls `s`. */
+
+/* Endless recursion is a run-time error like another. */
+#if defined __clang__ || __GNUC__ >= 12
+#pragma GCC diagnostic ignored "-Winfinite-recursion"
+#endif
+
+#define PROCEDURE FACE_PRIVATE face_word
+
+/* The parts of a huge procedure must stay apart. */
+#ifdef __GNUC__
+#define FACE_PART __attribute__((noinline)) PROCEDURE
+#else
+#define FACE_PART PROCEDURE
+#endif
+
+/* A word that cannot be part of a source text, and one that can. */
+#define WORD(address) c->words[address]
+#if FACE_BYTE_TEXTS
+#define CELL(address) face_load(c, address)
+#define SET_CELL(address, value) face_store(c, address, value)
+#else
+#define CELL(address) WORD(address)
+#define SET_CELL(address, value) (WORD(address) = (value))
+#endif
+
+/* The stack for a call that is made at a site. */
+#define AT(site) (*s = -(site), s + 1)
+
+#define FAULT(site, cause) face_fault(c, s, site, cause)
+#define FAULT_IF(condition, site, cause) \
+  if (FACE_RARELY(condition)) FAULT(site, cause)
+
+#define CHECK_STACK(site) \
+  FAULT_IF(s >= c->calls_end || FACE_STACK_PLACE(c) - c->stack_low > c->stack_span, site, "stack exhausted")
+
+#define SET_CHECKED(variable, left, operator, right, site)                                    \
+  do {                                                                                        \
+    int64_t exact = (int64_t)(left) operator(right);                                          \
+    FAULT_IF((uint64_t)(exact + FACE_LARGEST) > 2 * (uint64_t)FACE_LARGEST, site, "overflow"); \
+    variable = (face_word)exact;                                                              \
+  } while (0)
+
+FACE_PRIVATE inline face_word face_divisor(face_context *c, face_word *s, face_word divisor, int32_t site) {
+  FAULT_IF(divisor == 0, site, "division by zero");
+  return divisor;
+}
+
+#define DIVISOR(value, site) face_divisor(c, s, value, site)
+
+#define PUSH_RECORD(first, second)                   \
+  do {                                               \
+    FAULT_IF(s >= c->calls_end, 0, "stack exhausted"); \
+    *s++ = first;                                    \
+    *s++ = second;                                   \
+  } while (0)
+
+#define WRITE_TEXT(literal) face_put_text(c, FACE_OUTPUT, literal, sizeof literal - 1)
+#define WRITE_NUMBER(value) face_put_number(c, FACE_OUTPUT, value)
