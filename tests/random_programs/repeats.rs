@@ -193,6 +193,16 @@ impl<'a> Writer<'a> {
         format!("{operand} >= {} and {operand} <= {}", literal(low), literal(high))
     }
 
+    /// Compares a subject with every value of a short range that it is known to lie in, less one end.
+    fn probe(&mut self) -> String {
+        let (subject, low) = (self.subject(), self.random.between(-1, 1));
+        let high = low + self.random.between(1, 3);
+        let excluded = literal(*self.random.pick(&[low, high, high + 1]));
+        let guard = format!("{subject} >= {low} and {subject} <= {high} and {subject} /= {excluded}");
+        let tests = (low..=high).map(|value| format!("{subject} {} {value}", self.pick(&RELATIONS)));
+        format!("if {guard} then write({}; {subject} /= 0) end", tests.collect::<Vec<_>>().join("; "))
+    }
+
     fn show(&mut self) -> String {
         let shown = match self.random.below(12) {
             0..=2 => self.comparison(),
@@ -263,7 +273,8 @@ impl<'a> Writer<'a> {
     fn statement(&mut self, depth: usize) -> String {
         let inner = depth.saturating_sub(1);
         match self.random.below(if depth == 0 { 7 } else { 20 }) {
-            0..=3 => self.show(),
+            0..=2 => self.show(),
+            3 => self.probe(),
             4 => self.show_all(),
             5 | 6 => self.change(),
             7 | 8 => format!("if {} then {} end", self.confinement(), self.show_all()),
