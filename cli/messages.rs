@@ -1,6 +1,7 @@
 //! How `face` ends on a failure: one message on standard error, in the compiler's forms, and a status.
 
 use crate::abstract_machine;
+use crate::abstract_machine::blanks_under;
 use crate::arguments::MessageFormat;
 use serde_json::json;
 use std::io::{self, IsTerminal, Write};
@@ -76,8 +77,7 @@ fn as_text(error: &anyhow::Error) -> String {
         return format!("{severity}: {error:#}\n");
     };
     let margin = " ".repeat(line.to_string().len());
-    let blank = |character| if character == '\t' { '\t' } else { ' ' };
-    let indent: String = text.chars().take(column.saturating_sub(1)).map(blank).collect();
+    let indent = blanks_under(&text.chars().take(column.saturating_sub(1)).collect::<String>());
     format!("{file}:{line}:{column}: {severity}: {cause}\n  {line} | {text}\n  {margin} | {indent}^\n")
 }
 

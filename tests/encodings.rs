@@ -21,22 +21,66 @@ fn saved_forms(text: &str) -> Vec<(String, Vec<u8>)> {
     let layouts = [
         ("LF", text.to_owned()),
         ("CRLF", text.replace('\n', "\r\n")),
+        ("CR", text.replace('\n', "\r")),
+        ("control-Z", text.replace('\n', "\r\n") + "\x1a"),
         ("no last LF", text.trim_end().into()),
     ];
     let mut forms = Vec::new();
     for (layout, text) in layouts {
         let marked = format!("\u{feff}{text}");
         let windows = |c: char| if c == '€' { 0x80 } else { u8::try_from(c).unwrap() };
-        let encodings: [(&str, Vec<u8>); 5] = [
+        let encodings: [(&str, Vec<u8>); 7] = [
             ("UTF-8", text.clone().into()),
             ("marked UTF-8", marked.clone().into()),
             ("UTF-16LE", marked.encode_utf16().flat_map(u16::to_le_bytes).collect()),
             ("UTF-16BE", marked.encode_utf16().flat_map(u16::to_be_bytes).collect()),
+            ("unmarked UTF-16LE", text.encode_utf16().flat_map(u16::to_le_bytes).collect()),
+            ("UTF-8 with one Latin-1 byte", with_one_latin1_byte(&text)),
             ("Windows-1252", text.chars().map(windows).collect()),
         ];
         forms.extend(encodings.map(|(encoding, bytes)| (format!("{encoding}, {layout}"), bytes)));
     }
     forms
+}
+
+fn with_one_latin1_byte(text: &str) -> Vec<u8> {
+    let (before, after) = text.split_once('é').unwrap();
+    [before.as_bytes(), b"\xe9", after.as_bytes()].concat()
+}
+
+const WORDS: &str =
+    "grammar skip blank = '[ \\n]+'; token word = '[a-zé東京\u{301}]+'; s : word /1 | s, word;
+                     vector p; (analyse(1; p))";
+
+#[test]
+fn an_error_on_standard_input_names_the_way_the_text_was_saved() {
+    let scratch = Scratch::new();
+    let program = scratch.file("words.face", WORDS);
+    let cases: [(&[u8], &str); 6] = [
+        (b"\xff\xfea\0", "byte-order mark of UTF-16"),
+        (b"a\0 \0b\0", "seems to be in UTF-16"),
+        (b"a\ncaf\xe9\n", "Latin-1"),
+        (b"a\n\x1a", "ends with a control-Z"),
+        (b"a\rb", "lone CR"),
+        (b"\xef\xbb\xbf?", ""),
+    ];
+    for (text, cause) in cases {
+        let messages = face().arg("run").arg(&program).input(text).run().fails();
+        assert!(messages.contains(cause), "{messages}");
+        assert_eq!(messages.matches("not decoded").count(), usize::from(!cause.is_empty()), "{messages}");
+    }
+}
+
+#[test]
+fn a_mark_that_get_has_read_is_named() {
+    let program = "(if get() /= 'a' then error(1) end)";
+    common::face_on(&["run"], program, "\u{feff}a").ends_with(1).says(["starts with a byte-order mark"]);
+}
+
+#[test]
+fn marks_stand_under_wide_and_combining_characters() {
+    let outcome = common::face_on(&["run"], WORDS, "東京 e\u{301} 大\n");
+    outcome.ends_with(1).says([":1:7: error", "\n    |        ^^\n"]);
 }
 
 #[test]

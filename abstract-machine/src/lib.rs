@@ -14,6 +14,7 @@
 mod assembler;
 mod backtrace;
 mod debugger;
+mod encoding;
 mod error;
 mod files;
 mod flow;
@@ -44,4 +45,4 @@ mod word;
 pub use self::error::Error;
 pub use self::options::{Engine, FileAccess, InputKind, Options, Outcome, Streams};
 pub use self::program::{Dialect, Program};
-pub use self::text::{decode_text, open_text, open_text_within};
+pub use self::text::{blanks_under, decode_assembly, decode_text, open_text, open_text_within};

@@ -48,6 +48,7 @@ pub struct Machine<'a, 's> {
     pub buffers: &'a mut Buffers,
     pub pending_errors: Vec<u8>,
     pub input_ended: bool,
+    pub encoding_is_checked: bool,
     /// The file that `;@select-input` has put in the place of the input stream.
     pub selected_input: Option<Box<dyn Read>>,
     /// The name of the input's file, if it has one.
@@ -91,6 +92,7 @@ impl<'a, 's> Machine<'a, 's> {
             buffers,
             pending_errors: Vec::new(),
             input_ended: false,
+            encoding_is_checked: false,
             selected_input: None,
             input_file: &options.input_name,
             files: Files::new(options),

@@ -1,12 +1,13 @@
 //! The `ima` command: reads the command line and the files, runs the program, and sets the exit status.
 
 use abstract_machine::{
-    Dialect, Engine, FileAccess, InputKind, Options, Outcome, Program, Streams, open_text,
+    Dialect, Engine, FileAccess, InputKind, Options, Outcome, Program, Streams, decode_assembly, open_text,
 };
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::{ArgAction, CommandFactory, Parser, ValueHint};
 use std::ffi::OsString;
+use std::fs::File;
 use std::io::{self, IsTerminal, Read, Write};
 use std::path::Path;
 use std::process::ExitCode;
@@ -127,11 +128,15 @@ fn run(command: &Command, colour: bool) -> Result<u8, String> {
     let unreadable =
         |path: &Path, error| format!("{}: error: cannot read the file: {error}\n", path.display());
     let path = Path::new(&command.words[0]);
-    let mut text =
-        String::with_capacity(path.metadata().map_or(0, |file| file.len().min(MAX_TEXT_BYTES) as usize));
-    open_text(path)
-        .and_then(|file| file.take(MAX_TEXT_BYTES + 1).read_to_string(&mut text))
+    let mut bytes =
+        Vec::with_capacity(path.metadata().map_or(0, |file| file.len().min(MAX_TEXT_BYTES) as usize));
+    File::open(path)
+        .and_then(|file| file.take(MAX_TEXT_BYTES + 1).read_to_end(&mut bytes))
         .map_err(|error| unreadable(path, error))?;
+    if bytes.len() as u64 > MAX_TEXT_BYTES {
+        return Err(unreadable(path, io::Error::other("the text is larger than 1 GiB")));
+    }
+    let text = decode_assembly(&bytes);
     let program = Program::assemble(&path.to_string_lossy(), &text, command.dialect)
         .map_err(|error| error.render(colour))?;
 
@@ -155,6 +160,7 @@ fn run(command: &Command, colour: bool) -> Result<u8, String> {
         return program.debug(&text, &options, streams).map(|()| 0).map_err(|error| error.render(colour));
     }
     drop(text);
+    drop(bytes);
     let outcome = program.run(&options, streams).map_err(|error| error.render(colour))?;
     if let Some(limit) = command.max_cycles.filter(|&limit| !outcome.finished && outcome.cycles > Some(limit))
     {

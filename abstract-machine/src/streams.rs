@@ -3,6 +3,7 @@
 //! Output is flushed before the machine waits for input and whenever it changes stream, so that prompts
 //! and messages appear in the order in which they were written.
 
+use super::encoding;
 use super::instruction::{Instruction, Opcode, note};
 use super::machine::{Machine, NUL_STAND_IN, Stop};
 use super::memory::BUFFER_BYTES;
@@ -63,6 +64,13 @@ impl Machine<'_, '_> {
             if byte == b' ' {
                 break;
             }
+            if let Some(cause) = self.saved_form(byte) {
+                let note = format!(
+                    "note: a number cannot be read because the input has {cause}; \
+                                    give it as a file after the program's name, which is decoded\n"
+                );
+                self.write(note.as_bytes(), true)?;
+            }
             match syntax.next(byte, real).filter(|_| token.len() < MAX_NUMBER_LENGTH) {
                 Some(next) => syntax = next,
                 None => return Ok(None),
@@ -70,6 +78,19 @@ impl Machine<'_, '_> {
             token.push(byte.into());
         }
         Ok(syntax.is_complete(real).then_some(token))
+    }
+
+    /// What `byte`, just read in a number, tells of the way the input was saved. Only the first odd one counts.
+    fn saved_form(&mut self, byte: u8) -> Option<&'static str> {
+        if byte.is_ascii_graphic() || self.encoding_is_checked {
+            return None;
+        }
+        let start = &self.buffers.input[..self.state.input_end as usize];
+        self.encoding_is_checked = true;
+        match encoding::evident(start)? {
+            (encoding, _) if encoding != encoding_rs::UTF_8 => Some("been saved as UTF-16"),
+            (_, mark) => (self.state.input_next as usize <= mark).then_some("a byte-order mark"),
+        }
     }
 
     /// What RUTF8 gives.

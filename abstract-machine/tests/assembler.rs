@@ -3,7 +3,7 @@
 mod common;
 
 use abstract_machine::Dialect::{Classic, Deca};
-use abstract_machine::{Options, Program, decode_text};
+use abstract_machine::{Options, Program, decode_text, open_text};
 use common::{assemble, output, run_once};
 
 #[test]
@@ -111,6 +111,72 @@ fn texts_are_decoded_however_they_were_saved() {
     for plain in ["", "a", "one \0 in plain text", "\0\0\0\0"] {
         assert_eq!(decode_text(plain.as_bytes()), plain);
     }
+}
+
+#[test]
+fn utf16_needs_no_mark_in_any_script() {
+    let samples = [
+        "Привет",
+        "Программа приветствует пользователя\n",
+        "Καλημέρα κόσμε",
+        "שלום עולם\n",
+        "مرحبا بالعالم",
+        "नमस्ते दुनिया\n",
+        "สวัสดีชาวโลก",
+        "你好\n",
+        "上海一直是中国最大的城市，人口超过两千万。",
+        "東京と大阪のあいだを走る。\r\n",
+        "こんにちは、せかい",
+        "안녕하세요 세계\n",
+        "😀😁 😂😃\n",
+    ];
+    for text in samples.into_iter().flat_map(|sample| [sample.into(), sample.repeat(500)]) {
+        for unit in [u16::to_le_bytes, u16::to_be_bytes] {
+            let bytes: Vec<u8> = text.encode_utf16().flat_map(unit).collect();
+            assert!(decode_text(&bytes) == text, "{:?}", &bytes[..bytes.len().min(40)]);
+        }
+        assert!(decode_text(text.as_bytes()) == text);
+    }
+    for plain in ["a\0b\n", "ab\0c", "a\x01b\x02\n\n", "1\t2\t3\t4\n", "é\0é\n", "\x1b[1ma\x1b[0m\n"] {
+        assert_eq!(decode_text(plain.as_bytes()), plain);
+    }
+}
+
+#[test]
+fn stray_bytes_line_ends_and_control_z() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("text");
+    let cases: [(&[u8], &str); 9] = [
+        (b"caf\xe9 d\xc3\xa9j\xc3\xa0", "café déjà"),
+        (b"\xe9\xe8\xe0 \xe2\x82\xac", "éèà €"),
+        (b"\xef\xbb\xbfcaf\xe9", "café"),
+        (b"\xab\xa0caf\xe9\xa0\xbb", "«\u{a0}café\u{a0}»"),
+        (b"a\rb\r\nc\r", "a\nb\r\nc\n"),
+        (b"a\r", "a\n"),
+        (b"a\x1ab\r\n\x1a", "a\x1ab\r\n"),
+        (b"a\0\r\0\x1a\0", "a\n"),
+        (b"\xff\xfea\0\x1a", "a"),
+    ];
+    for (bytes, text) in cases {
+        assert_eq!(decode_text(bytes), text);
+        std::fs::write(&path, bytes).unwrap();
+        assert_eq!(std::io::read_to_string(open_text(&path).unwrap()).unwrap(), text);
+    }
+}
+
+#[test]
+fn a_lone_cr_ends_a_line_except_in_a_text() {
+    assert_eq!(common::output("WSTR \"a\r;\" ; \"\rWSTR \"b\"", Deca, b""), "a\r;b");
+    let error = assemble("WNL\rWSTR \"東京e\u{301}\" x\r", Deca).err().unwrap();
+    assert!(error.starts_with("t.ass:2:13:") && error.ends_with(&format!("\n  {:13}^", "")), "{error}");
+}
+
+#[test]
+fn a_number_that_fails_for_the_encoding_says_so() {
+    let errors = |input: &[u8]| common::run_with("RINT|RINT|HALT", Deca, &Options::default(), input).errors;
+    assert!(errors(b"\xef\xbb\xbf12\n").contains("byte-order mark"));
+    assert!(errors(b"1\x002\0\n\0").contains("UTF-16"));
+    assert_eq!(errors(b"1\t2\n"), "");
 }
 
 #[test]

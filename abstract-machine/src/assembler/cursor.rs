@@ -1,6 +1,7 @@
 //! A position in assembly text, the tokens that can be read there, and located mistakes.
 
 use super::super::error::Message;
+use super::super::text::blanks_under;
 
 pub struct Cursor<'a> {
     text: &'a str,
@@ -155,7 +156,7 @@ impl Mistake {
         let after = after.chars().take_while(|&c| c != '\n' && c != '\r').take(CONTEXT);
         let printable = |c: char| if c.is_control() && c != '\t' { '?' } else { c };
         let shown: String = before.clone().chain(after).map(printable).collect();
-        let indent: String = before.map(|c| if c == '\t' { c } else { ' ' }).collect();
+        let indent = blanks_under(&before.map(printable).collect::<String>());
         Message {
             place: format!("{name}:{line}:{}", column + 1),
             cause: cause.clone(),

@@ -12,7 +12,7 @@ use super::error::Error;
 use super::flow;
 use super::instruction::{Instruction, Le32, Mode, Opcode};
 use super::program::{Dialect, Program, Span};
-use super::text::MAX_TEXT_BYTES;
+use super::text::{MAX_TEXT_BYTES, end_assembly_lines};
 
 pub const MAX_LINES: u32 = 50_000_000;
 const MAX_MISTAKES: usize = 20;
@@ -23,7 +23,7 @@ impl Program {
         if text.len() > MAX_TEXT_BYTES {
             return Err(Error::at(name, "the text is larger than 1 GiB"));
         }
-        let text = text.strip_prefix('\u{feff}').unwrap_or(text);
+        let text = &*end_assembly_lines(text.strip_prefix('\u{feff}').unwrap_or(text).into());
         let mut assembler = Assembler {
             cursor: Cursor::new(text),
             program: Program { dialect, ..Program::default() },
