@@ -34,14 +34,14 @@ END
 readonly good=target/bootstrap failed=target/bootstrap/failed
 # The stack for an emulator that ignores ";@stack". It fills all of it at start, so ask for little.
 readonly reference_words=20000000
-# A program runs on when it has taken so many steps for each byte of the compiler's source: some ten times
+# A program runs on when it has taken so many steps for each byte of the compiler's source: several times
 # what stage 2 needs. Counting slows the machine, so a stage first gets some processor time without it.
-readonly steps_per_byte=7500 uncounted_seconds=2
+readonly steps_per_byte=7500 uncounted_seconds=4
 # face0 cannot count its steps.
 readonly face0_seconds=10
 readonly most_output_kib=262144 most_message_lines=100 most_names=30 most_failures=10
-# The statuses of a process that met its limit of processor time, or of file size.
-readonly out_of_time=152 out_of_room=153
+# The status of a process that met its limit of processor time.
+readonly out_of_time=152
 
 die() {
   echo "error: $1" >&2
@@ -164,6 +164,8 @@ library_of() { awk '/^@@file / { exit } !/^@@option /' "$1/compiler.input"; }
 # limited SECONDS COMMAND...: these are seconds of the processor, so a busy machine does not use them up.
 limited() (
   { ulimit -S -c 0; ulimit -S -t "$1"; ulimit -S -f $most_output_kib; } 2> /dev/null || true
+  # Without this signal, writing too much is an error that ima reports with a backtrace.
+  trap '' XFSZ
   exec "${@:2}"
 )
 
@@ -173,20 +175,14 @@ on_reference() { "$IMA_REFERENCE" -p $reference_words "$1" < "$2" > "$3" 2> "$3.
 
 # At the limit of steps, ima names the procedures that the program is in. More arguments are flags for ima.
 on_counting_ima() {
-  local status=0 command=("${ima[@]}" --max-steps "$most_steps" "${@:4}" "$1")
-  limited hard "${command[@]}" < "$2" > "$3" 2> "$3.log" || status=$?
-  ((status == out_of_room)) || return $status
-  : > "$3"
-  limited hard "${command[@]}" < "$2" > /dev/null 2> "$3.log" || true
-  echo "error: it wrote more than $((most_output_kib / 1024)) MiB" >> "$3.log"
-  return 1
+  limited hard "${ima[@]}" --max-steps "$most_steps" "${@:4}" "$1" < "$2" > "$3" 2> "$3.log"
 }
 
 on_ima() {
   local status=0
   if [[ $engine != interpreter ]]; then
     limited $uncounted_seconds "${ima[@]}" "$1" < "$2" > "$3" 2> "$3.log" || status=$?
-    ((status == out_of_time || status == out_of_room)) || return $status
+    ((status == out_of_time)) || return $status
   fi
   on_counting_ima "$@"
 }
@@ -294,6 +290,8 @@ make_stage() {
     : > "$log"
   elif [[ $(head -n $most_message_lines "$log") == *'has not ended after'* ]]; then
     trouble='ran on, and was stopped'
+  elif (($(wc -c < "$file") >= most_output_kib * 1024)); then
+    trouble="wrote $((most_output_kib / 1024)) MiB, and was stopped"
   fi
   return 1
 }
@@ -419,7 +417,7 @@ try_program() {
   : > "$scratch.out"
   : > "$scratch.out.log"
   on_ima "$work/stage3.ass" "$scratch.input" "$scratch.ass" &&
-    on_counting_ima "$scratch.ass" "$input" "$scratch.out" || status=$?
+    on_counting_ima "$scratch.ass" "$input" "$scratch.out" --allow-files || status=$?
   messages=$(cat "$scratch.ass.log" "$scratch.out.log")
   if ((status != wanted)); then
     printf 'it ends with status %d, not %d\n%s\n' $status $wanted "$messages"
@@ -511,7 +509,7 @@ measure() {
   on_ima "$2/stage3.ass" "$file.input" "$file.ass" || return 1
   : > "$file.results"
   for input in "${@:4}"; do
-    on_counting_ima "$file.ass" "$input" "$file.out" -s || echo "status $?" >> "$file.results"
+    on_counting_ima "$file.ass" "$input" "$file.out" -s --allow-files || echo $? >> "$file.results"
     cycles=$(cycles_of "$file.out")
     cat "$file.out.rest" >> "$file.results"
     if [[ $cycles == none || $total == none ]]; then total=none; else total=$((total + cycles)); fi

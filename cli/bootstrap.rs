@@ -3,7 +3,7 @@
 //! The script is the one implementation of the chain. It asks for two tools, which are the hidden commands
 //! `face face0` and `face ima`.
 
-use crate::abstract_machine::{Dialect, Program, Streams, decode_text};
+use crate::abstract_machine::{Dialect, FileAccess, Program, Streams, decode_text};
 use crate::arguments::Engine;
 use crate::gather::cannot_read;
 use crate::{face0, output, running};
@@ -44,6 +44,8 @@ pub struct Machine {
     engine: Engine,
     #[arg(long)]
     max_steps: Option<u64>,
+    #[arg(long)]
+    allow_files: bool,
     #[arg(short)]
     statistics: bool,
     file: PathBuf,
@@ -96,6 +98,7 @@ pub fn stand_in_for_ima(command: Machine) -> Result<u8> {
     let mut options = running::options();
     options.engine = command.engine.into();
     options.max_steps = command.max_steps;
+    options.files = if command.allow_files { FileAccess::ReadWrite } else { FileAccess::None };
     options.count_cycles = command.statistics;
     let (input, output, errors) = (&mut io::stdin().lock(), &mut io::stdout().lock(), &mut io::stderr());
     let outcome = program.run(&options, Streams { input, output, errors })?;

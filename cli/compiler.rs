@@ -47,7 +47,7 @@ fn with_whole_paths(messages: &str, folder: &Path) -> String {
         let mut copied = 0;
         for (at, _) in line.char_indices().filter(|&(at, _)| starts_with_own_file(&line[at..])) {
             let before = &line[..at];
-            let is_bold = before.rsplit_once("\x1b[").is_some_and(|(_, code)| code == "1m");
+            let is_bold = before.ends_with("\x1b[1m");
             let is_place = before.trim().is_empty() || before.ends_with(" at ") || is_bold;
             if is_place || before.ends_with("\"file\":\"") {
                 whole += &line[copied..at];

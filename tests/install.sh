@@ -43,9 +43,13 @@ for way in path git package; do
   (
     cd "$way"
     bin/face new tiny > /dev/null
+    bin/face test tiny > /dev/null
     bin/face build --exe tiny -o tinyc
     ./tinyc tiny/sample.txt > sample.ass
     [[ $(bin/ima sample.ass | tail -n 1) == 120 ]]
   )
   echo "face and ima from the $way work"
 done
+
+# The package is the way most likely to lack a file of the chain.
+package/bin/face bootstrap sources

@@ -8,7 +8,8 @@
 //!
 //! Each runs with and without the optimiser, on both engines, and compiles to the same bytes under stages 2
 //! and 3. It behaves the same when stage1 compiles it, unless `NAME.beyond-stage1` names the limit of stage1
-//! that it meets. `cargo test --test programs GROUP/NAME` runs one.
+//! that it meets. `cargo test --test programs GROUP/NAME` runs one. `./bootstrap.sh --test` reads the same
+//! files, and needs no `face`.
 
 mod common;
 

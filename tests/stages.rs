@@ -1,58 +1,12 @@
-//! What `./bootstrap.sh` claims. `tests/programs.rs` compares the stages on every test program.
+//! What `./bootstrap.sh` and `face bootstrap` claim of a sound compiler. `tests/workbench.rs` has the unsound
+//! ones, and `tests/programs.rs` compares the stages on every test program.
 
 mod common;
 
-use common::{Scratch, Tool, binaries, face, read, read_text, stage};
+use common::{Checkout, Scratch, Tool, binaries, face, files_under, read, read_text, stage};
 use std::fs;
-use std::os::unix::fs::{PermissionsExt, symlink};
-use std::path::{Path, PathBuf};
-
-/// A copy of what the chain reads. It holds no Rust, so none can be rebuilt.
-struct Checkout(Scratch);
-
-impl Checkout {
-    fn new() -> Self {
-        let scratch = Scratch::new();
-        for part in ["bootstrap.sh", "stage1", "face-src"] {
-            scratch.copy(part);
-        }
-        Self(scratch)
-    }
-
-    fn bootstrap(&self) -> Tool {
-        let script = Tool::new("bash").arg(self.0.path("bootstrap.sh"));
-        script.env("FACE_BIN", binaries()).without_env("IMA_REFERENCE")
-    }
-
-    fn made(&self, file: &str) -> Vec<u8> {
-        read(self.0.path("target/bootstrap").join(file))
-    }
-
-    fn script(&self, name: &str, body: &str) -> PathBuf {
-        let path = self.0.file(name, format!("#!/bin/sh\n{body}\n"));
-        fs::set_permissions(&path, fs::Permissions::from_mode(0o755)).unwrap();
-        path
-    }
-
-    /// A folder of binaries, one of which has its output changed by a `sed` program.
-    fn tampered_binaries(&self, binary: &str, when_given: &str, change: &str) -> PathBuf {
-        let real = binaries().join(binary);
-        let body = format!(
-            "case $1 in *{when_given}) '{0}' \"$@\" | sed '{change}' ;; *) exec '{0}' \"$@\" ;; esac",
-            real.display()
-        );
-        self.script(&format!("bin/{binary}"), &body);
-        let other = if binary == "ima" { "face0" } else { "ima" };
-        symlink(binaries().join(other), self.0.path("bin").join(other)).unwrap();
-        self.0.path("bin")
-    }
-
-    fn edit(&self, file: &str, old: &str, new: &str) {
-        let text = read_text(self.0.path(file));
-        assert!(text.contains(old), "{file} no longer holds {old}");
-        self.0.file(file, text.replacen(old, new, 1));
-    }
-}
+use std::os::unix::fs::symlink;
+use std::path::Path;
 
 #[test]
 fn both_engines_reach_the_fixpoint_that_face_holds() {
@@ -78,50 +32,107 @@ fn face_builds_its_own_compiler_without_a_warning() {
 }
 
 #[test]
-fn a_tampered_stage_3_is_caught() {
-    let checkout = Checkout::new();
-    let bin = checkout.tampered_binaries("ima", "stage2.ass", "$s/$/ ; tampered/");
-    let outcome = checkout.bootstrap().env("FACE_BIN", bin).run();
-    outcome.ends_with(1).says(["stage3.ass and stage4.ass differ", "tampered"]);
-    assert!(!outcome.text().contains("Fixpoint"));
-}
-
-#[test]
-fn a_stage_2_that_compiles_wrongly_is_caught() {
-    let checkout = Checkout::new();
-    // It writes one comment more than its source says.
-    let bin = checkout.tampered_binaries("face0", "stage1", r#"1s/^/WSTR "; tampered"\nWNL\n/"#);
-    checkout.bootstrap().env("FACE_BIN", bin).run().ends_with(1).says(["differ", "tampered"]);
-}
-
-#[test]
-fn a_stage_that_fails_stops_the_chain() {
-    let checkout = Checkout::new();
-    checkout.0.file("target/bootstrap/stage4.ass", "from an earlier run");
-    checkout.0.file("face-src/compiler/broken.face", "proc broken = () undeclared_name();\n");
-    checkout.bootstrap().run().ends_with(1).says(["broken.face", "could not make"]);
-    assert!(!checkout.0.path("target/bootstrap/stage4.ass").exists());
-}
-
-#[test]
-fn a_change_to_generated_code_reaches_a_new_fixpoint() {
-    let checkout = Checkout::new();
-    checkout.edit("face-src/compiler/emit/assembly.face", r#"write(":\n")"#, r#"write(": ; changed\n")"#);
-    checkout.bootstrap().run().ends_with(0);
-    let has_the_change = |assembly: &[u8]| String::from_utf8_lossy(assembly).contains(": ; changed\n");
-    assert!(!has_the_change(&checkout.made("stage2.ass")) && has_the_change(&checkout.made("stage3.ass")));
-    assert!(checkout.made("stage3.ass") == checkout.made("stage4.ass"));
-
-    // With FACE_CHECKOUT, the installed `face` uses the new compiler and the library beside it.
+fn face_checkout_takes_the_compiler_and_the_library_of_a_checkout() {
+    let checkout = Checkout::bootstrapped();
     checkout.0.file("face-src/library/standard/added.face", "elt added_constant = 42;\n");
-    let program = checkout.0.file("program.face", "(write(added_constant))");
-    let changed_face =
-        |command| face().env("FACE_CHECKOUT", checkout.0.root()).arg(command).arg(&program).run();
-    assert!(has_the_change(&changed_face("build").stdout));
-    assert_eq!(changed_face("run").succeeds(), "42");
+    checkout.0.file("program.face", "(write(added_constant))");
+    assert_eq!(checkout.face().args(["run", "program.face"]).run().succeeds(), "42");
+    checkout.0.file("target/bootstrap/stage3.ass", "WSTR \"another compiler\"\nHALT\n");
+    assert_eq!(checkout.face().args(["build", "program.face"]).run().succeeds(), "another compiler");
 }
 
 #[test]
+fn a_ready_compiler_takes_the_place_of_stage1() {
+    let checkout = Checkout::bootstrapped();
+    let good = checkout.made("stage3.ass");
+    fs::remove_dir_all(checkout.0.path("stage1")).unwrap();
+    let from =
+        checkout.bootstrap().folder(checkout.0.path("target")).args(["--from", "bootstrap/stage3.ass"]);
+    assert!(from.run().ends_with(0).text().contains("Fixpoint reached"));
+    assert!(checkout.made("stage2.ass") == good && checkout.made("stage3.ass") == good);
+    checkout.bootstrap().args(["--from", "absent.ass"]).run().ends_with(1).says(["cannot read absent.ass"]);
+}
+
+#[test]
+fn wrong_usage_has_status_2() {
+    let checkout = Checkout::new();
+    for arguments in [&["--from"][..], &["--compare", "--test"], &["--engine", "steam"], &["extra"]] {
+        checkout.bootstrap().args(arguments).run().ends_with(2).says(["error: "]);
+    }
+    assert!(checkout.bootstrap().arg("--help").run().succeeds().contains("--compare"));
+}
+
+#[test]
+fn the_script_works_from_a_path_with_a_space_whatever_cdpath_says() {
+    let (checkout, outside) = (Checkout::new(), Scratch::new());
+    symlink(checkout.0.root(), outside.path("my face")).unwrap();
+    outside.file("decoy/my face/file", "");
+    let run = || {
+        let script = Tool::new("bash").arg("my face/bootstrap.sh").folder(outside.root());
+        script.env("CDPATH", outside.path("decoy")).env("FACE_BIN", binaries()).run()
+    };
+    run().ends_with(0);
+    checkout.0.file("face-src/compiler/broken.face", "proc wobbly = () planted_unknown();\n");
+    assert!(run().fails().starts_with("my face/face-src/compiler/broken.face:1:18: error"));
+}
+
+#[test]
+fn no_clone_converts_line_ends() {
+    let scratch = Scratch::outside_the_project();
+    scratch.copy(".gitattributes");
+    scratch.copy("bootstrap.sh");
+    let line =
+        "git init -q && git add . && rm bootstrap.sh && git -c core.autocrlf=true checkout -q bootstrap.sh";
+    let git = Tool::new("sh").args(["-c", line]).without_env("GIT_DIR").without_env("GIT_INDEX_FILE");
+    git.folder(scratch.root()).run().ends_with(0);
+    assert!(read(scratch.path("bootstrap.sh")) == read("bootstrap.sh"));
+}
+
+#[test]
+fn a_missing_or_broken_tool_is_named() {
+    let checkout = Checkout::new();
+    let link =
+        "mkdir tools && for tool in bash awk cat diff find head mkdir mv rm sort wc sha256sum shasum; do
+                  if path=$(command -v $tool); then ln -s \"$path\" tools; fi
+                done";
+    Tool::new("sh").args(["-c", link]).folder(checkout.0.root()).run().ends_with(0);
+    let run = || checkout.bootstrap().env("PATH", checkout.0.path("tools")).run().fails();
+    assert_eq!(run(), "error: the bootstrap needs `cmp`, which cannot be found\n");
+    checkout.script("tools/cmp", "exit 2");
+    assert_eq!(run(), "error: `cmp` failed with status 2\n");
+    checkout.bootstrap().env("FACE_BIN", "absent").run().ends_with(1).says(["absent/ima"]);
+}
+
+#[test]
+fn face_bootstraps_alone_as_the_script_does() {
+    let scratch = Scratch::outside_the_project();
+    Tool::new("cp").arg(binaries().join("face")).arg(scratch.root()).run().succeeds();
+    let alone = |arguments: &str| {
+        let shell = Tool::new("sh").args(["-c", &format!("./face bootstrap {arguments}")]);
+        shell.env("FACE_BIN", "absent").without_env("IMA_REFERENCE").folder(scratch.root()).run()
+    };
+    assert!(alone("'my face'").ends_with(0).text().contains("Fixpoint reached"));
+    let stage3 = scratch.path("my face/target/bootstrap/stage3.ass");
+    let by_face = read(&stage3);
+    fs::remove_file(&stage3).unwrap();
+    let script = scratch.file("my face/bootstrap.sh", read("bootstrap.sh"));
+    Tool::new("bash").arg(script).env("FACE_BIN", binaries()).run().ends_with(0);
+    assert!(read(&stage3) == by_face);
+
+    scratch.file("hello.face", "(write(1))");
+    let compared = alone("'my face' --compare hello.face").ends_with(0).text();
+    assert!(compared.contains("hello.face: the same code") && !compared.contains("none"), "{compared}");
+
+    // The sources in the folder are the user's, and are not written again.
+    scratch.file("my face/face-src/compiler/broken.face", "proc wobbly = () planted_unknown();\n");
+    assert!(alone("'my face'").fails().starts_with("my face/face-src/compiler/broken.face:1:18: error"));
+    scratch.file("other/notes", "");
+    alone("other").ends_with(1).says(["other holds no face-src"]);
+    assert_eq!(files_under(scratch.path("other")).len(), 1);
+}
+
+#[test]
+#[ignore = "the page quotes face-src: run this after changing either"]
 fn the_change_in_the_docs_adds_a_statement_and_reaches_a_new_fixpoint() {
     let page = read_text("docs/extending.md");
     let blocks = |kind: &str| -> Vec<&str> {

@@ -10,11 +10,13 @@
 // Each test crate uses its own part of this module.
 #![allow(dead_code, unused_imports)]
 
+mod checkout;
 mod files;
 mod process;
 mod random;
 mod stages;
 
+pub use checkout::Checkout;
 pub use files::{Scratch, files_under, read, read_text};
 pub use process::{Outcome, Tool, binaries, face, face0, ima};
 pub use random::{Random, seeds};
