@@ -379,9 +379,33 @@ must_equal_stage3() {
   return 1
 }
 
+# The kernel passes over a label that has no entry, so stage1 would go wrong far from the cause.
+check_stage1_labels() {
+  local missing
+  missing=$(awk -v shown="$shown" -v quoted="'[^']*'" '
+    FILENAME ~ /face$/ {
+      if (split($0, words, /[][]/) > 1 && words[1] ~ /^[a-z_]+$/) known[words[2]]
+      if (split($0, words, /[(;]/) > 1 && words[1] ~ /analyse$/) known[words[2]]
+      if (match($0, /(given|\)) = [a-z_]+ :/) && split(substr($0, RSTART), words, " ")) known[words[3]]
+      next
+    }
+    { gsub(quoted, ""); sub(/--.*/, "") }
+    { while (match($0, /\/[A-Za-z][A-Za-z0-9_]*/)) {
+        label = substr($0, RSTART + 1, RLENGTH - 1); $0 = substr($0, RSTART + RLENGTH)
+        if (label in known) continue
+        print shown FILENAME ":" FNR ": error: stage1 has no entry for the alternative `" label "`"
+        print "  Add `generate[" label "] = …` beside its like in " shown "stage1/*.face, or `declare[" label \
+          "]` for a global."
+    } }' stage1/*.face stage1/face.grammar)
+  [[ -z $missing ]] && return
+  echo "$missing" >&2
+  fail 'could not make stage2.ass' "The fault is in ${shown}stage1, not in face-src."
+}
+
 run_chain() {
   local maker=stage1 start=('by stage1 on face0' on_face0 stage1)
   [[ -z $from ]] || maker=${from#"$caller"/} start=("by ${from##*/} on ima" on_ima "$from")
+  [[ -n $from ]] || check_stage1_labels
   make_stage stage2 "${start[@]}" || explain_stage2 "$maker"
   make_stage stage3 'by stage2.ass on ima' on_ima "$work/stage2.ass" || explain_stage3 "$maker"
   if ! make_stage stage4 'by stage3.ass on ima' on_ima "$work/stage3.ass"; then

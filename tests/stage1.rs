@@ -3,7 +3,7 @@
 
 mod common;
 
-use common::{Outcome, Random, Scratch, ima_on, seeds, stage1_compiles};
+use common::{Outcome, Random, Scratch, compiler_input, face0, ima_on, seeds, stage1_compiles};
 
 fn compile(files: &[(&str, &str)]) -> Outcome {
     let scratch = Scratch::new();
@@ -16,6 +16,8 @@ fn compile(files: &[(&str, &str)]) -> Outcome {
 fn run(files: &[(&str, &str)]) -> Outcome {
     ima_on(&[], compile(files).succeeds(), "")
 }
+
+const SHAPE: &str = "record shape = dot | square (elt side);";
 
 const PRESSURE: &str = r#"
     elt late = early * 2 + 1, early = @10, following;
@@ -59,6 +61,43 @@ fn a_name_is_private_then_the_programs_then_the_librarys() {
 }
 
 #[test]
+fn records_and_enumerations_work() {
+    let outcome = run(&[("a.face", include_str!("stage1/records.face"))]);
+    assert_eq!(outcome.succeeds(), include_str!("stage1/records.out"));
+}
+
+#[test]
+fn texts_maps_and_walks_work() {
+    let outcome = run(&[("a.face", include_str!("stage1/texts.face"))]);
+    assert_eq!(outcome.succeeds(), include_str!("stage1/texts.out"));
+}
+
+#[test]
+fn a_name_is_the_modules_then_an_export_that_it_uses() {
+    let mut files = vec![
+        ("one/deep/a.face", "record pair = unit | both (elt a); proc elt n = () 1; proc elt own = () 10;"),
+        ("one/module.face", "exports n, pair;"),
+        ("the-2/module.face", "exports n; record pair = (text a); proc elt n = () 2; proc elt own = () 20;"),
+        (
+            "three/module.face",
+            "uses one; exports f; proc elt own = () 30; proc pair f = () both(n() + own());",
+        ),
+        ("four/module.face", r#"uses "the-2"; exports g; proc elt g = () n();"#),
+        ("main.face", r#"(write(f().a; " "; g(); " "; form(unit()) = unit))"#),
+    ];
+    assert_eq!(run(&files).succeeds(), "31 2 1");
+    files.push(("four/more.face", "proc elt h = () own() + f().a;"));
+    compile(&files).says(["`own` is not declared", "`f` is not declared"]).fails();
+}
+
+#[test]
+fn the_whole_library_compiles() {
+    let scratch = Scratch::new();
+    scratch.file("a.face", "()");
+    face0().arg("stage1").input(compiler_input(&["--check"], scratch.root())).run().succeeds();
+}
+
+#[test]
 fn a_code_procedure_comes_from_an_assembly_file() {
     let body = "code.twice:\nLOAD R2,R0\nADD R2,R0\nRTS\n";
     let files = [("a.face", "code elt twice = (elt n); (write(twice(21)))"), ("b.ass", body)];
@@ -78,10 +117,19 @@ fn a_fault_has_a_backtrace() {
         ("2147483647 + n", "overflow"),
         ("1 / (n - 3)", "division by zero"),
         ("(row (2) elt r = \"abc\"; 0)", "row sizes disagree"),
+        ("dot().side", "no such field"),
+        ("(shape s = none; s.side)", "none"),
+        ("(elt s = square(n); resize(shape; 0); s.side)", "forgotten"),
     ] {
-        let program = format!("proc elt f = (elt n)\n  {fault};\n(\n  write(f(3)))");
+        let program = format!("{SHAPE} proc elt f = (elt n)\n  {fault};\n(\n  write(f(3)))");
         run(&[("a.face", &program)]).says(["a.face:2:", cause, "in f", "in main", "a.face:4"]).fails();
     }
+}
+
+#[test]
+fn a_false_assertion_stops_the_program() {
+    let program = "(elt n = 3;\n assert(n = 2; \"n is \"; n))";
+    run(&[("a.face", program)]).says(["assertion failed: n is 3", "in main", "a.face:2"]).fails();
 }
 
 #[test]
@@ -101,6 +149,12 @@ fn an_error_gives_the_place_and_writes_no_assembly() {
         ("row (1) proc g; g[2] = (0, 0) (); ()", "1:22", "outside its row"),
         ("row proc g; g[1] = g[1]; ()", "1:18", "defined by itself"),
         ("(write(2147483648))", "1:8", "too large"),
+        ("(break)", "1:2", "outside a loop"),
+        ("rep big b; ()", "1:9", "no type `big`"),
+        ("record r = (elt a); (write(r(1).b))", "1:28", "no field `b`"),
+        ("record r = (elt a); (write(r(1)))", "1:28", "cannot write a record"),
+        ("record r = (elt a); (write(last(r).a))", "1:33", "cannot pass a record type"),
+        ("record r = (elt a); (ignore(r(1; 2)))", "1:29", "wrong number of arguments"),
         ("(write(1, 2))", "1:9", "syntax error: found ','"),
     ] {
         let outcome = compile(&[("a.face", program)]);
@@ -116,12 +170,17 @@ fn a_damaged_program_never_faults_stage1_itself() {
         g[one] = (a, b[] -> c) c := a + b[1]; g[2] = (2, row, 1) #2 := #2[1]; g[3] = g[one];
         proc elt any = (row rep e) case e[1] when 1, 2 then 1 else return 0 end;
         proc all = () (anapplyse(one; r; g); entree(table; 1; r; any); while not get() do appl(r; g) end);";
-    let program = format!("{entries}{PRESSURE}");
-    compile(&[("a.face", &program)]).succeeds();
+    damage(&format!("{entries}{PRESSURE}"));
+    damage(include_str!("stage1/records.face"));
+    damage(include_str!("stage1/texts.face"));
+}
+
+fn damage(program: &str) {
+    compile(&[("a.face", program)]).succeeds();
     let words: Vec<_> = program.split_inclusive(|c: char| !c.is_alphanumeric()).collect();
     let split = |word: &str| word.len() - word.chars().last().map_or(0, char::len_utf8);
     let named: Vec<_> = (0..words.len()).filter(|&at| split(words[at]) > 0).collect();
-    for seed in seeds(60) {
+    for seed in seeds(20) {
         let mut random = Random::new(seed);
         let mut mutant: Vec<_> = words.iter().map(|word| word.to_string()).collect();
         for _ in 0..=random.below(4) {
