@@ -2,6 +2,8 @@
 //! The texts are the project's own programs with a few random changes.
 //! `FACE_FUZZ=20` tries twenty times as many; `FACE_SEED=N` starts from seed N.
 
+#[path = "data_rules/cases.rs"]
+mod cases;
 mod common;
 
 use common::{Outcome, Random, Scratch, face, files_under, ima, read, read_text, seeds};
@@ -15,7 +17,9 @@ const SPICES: &[&str] = &[
     "\n", "\0", "é", "×", "\u{feff}", "elt", "rep", "row", "proc", "code", "vector", "private", "grammar",
     "token", "skip", "option", "precedence", "if", "then", "else", "end", "case", "when", "while", "for",
     "return", "not", "extsyn", "finext", "|->", "write", "appl", "analyse", "anapplyse", "table", "entree",
-    "text()", "length", "memory",
+    "text()", "length", "memory", ".", "record", "map", "text", "big", "none", "break", "continue", "uses",
+    "exports", "form", "ordinal", "replace", "resize", "has", "remove", "join", "ignore", "assert", "label()",
+    "push", "append", "last", "shift", "big(1)",
 ];
 
 /// What a run-time error of the machine itself says, as against one of the language.
@@ -89,37 +93,74 @@ fn assert_orderly(outcome: &Outcome, program: &Path) {
     assert!(outcome.status.is_some() && !faulted, "{}: {outcome}", program.display());
 }
 
+/// Gives whether the program, a file or a folder in `scratch`, was compiled.
+fn is_compiled_in_order(program: &Path, scratch: &Scratch, input: &[u8], random: &mut Random) -> bool {
+    let options = *random.pick(&[&[][..], &[], &["--no-optimise"], &["--method", "general"]]);
+    let assembly = scratch.path("program.ass");
+    let built = face().arg("build").args(options).arg(program).arg("-o").arg(&assembly).run();
+    assert_orderly(&built, program);
+    if built.status == Some(0) {
+        assert_orderly(&ima().args(["--max-steps", "3000000"]).arg(assembly).input(input).run(), program);
+        return true;
+    }
+    // A fault of the compiler itself is placed in one of its own files.
+    let place = program.display().to_string();
+    let is_error = |line: &&str| line.contains(": error") && !line.starts_with(' ');
+    let messages = built.fails();
+    let errors: Vec<_> = messages.lines().filter(is_error).collect();
+    assert!(!errors.is_empty() && errors.iter().all(|line| line.starts_with(&place)), "{built}");
+    false
+}
+
+fn assert_mixed(ends: impl Iterator<Item = bool>) {
+    let (compiled, refused): (Vec<bool>, Vec<bool>) = ends.partition(|&compiled| compiled);
+    let (compiled, refused) = (compiled.len(), refused.len());
+    assert!(compiled * 20 > refused && refused * 20 > compiled, "{compiled} compiled, {refused} refused");
+}
+
 #[test]
 fn changed_programs_are_compiled_or_refused_in_order() {
     let corpus = corpus();
-    let (mut compiled, mut refused) = (0, 0);
-    for seed in seeds(600) {
+    assert_mixed(seeds(600).map(|seed| {
         let mut random = Random::new(seed);
         let original = random.pick(&corpus);
         let scratch = Scratch::new();
         let program = scratch.file(format!("seed-{seed}.face"), mutate(&read_text(original), &mut random));
-        let options = *random.pick(&[&[][..], &[], &["--no-optimise"], &["--method", "general"]]);
-        let assembly = scratch.path("program.ass");
-        let built = face().arg("build").args(options).arg(&program).arg("-o").arg(&assembly).run();
-        assert_orderly(&built, &program);
-        if built.status == Some(0) {
-            compiled += 1;
-            let input = fs::read(original.with_extension("in")).unwrap_or_default();
-            assert_orderly(
-                &ima().args(["--max-steps", "3000000"]).arg(assembly).input(input).run(),
-                &program,
-            );
-        } else {
-            refused += 1;
-            // A fault of the compiler itself is placed in one of its own files.
-            let place = format!("{}:", program.display());
-            let is_error = |line: &&str| line.contains(": error") && !line.starts_with(' ');
-            let messages = built.fails();
-            let errors: Vec<_> = messages.lines().filter(is_error).collect();
-            assert!(!errors.is_empty() && errors.iter().all(|line| line.starts_with(&place)), "{built}");
-        }
+        let input = fs::read(original.with_extension("in")).unwrap_or_default();
+        is_compiled_in_order(&program, &scratch, &input, &mut random)
+    }));
+}
+
+/// Puts one name in the place of another, which keeps the syntax and mixes the types up.
+fn confuse_names(text: &str, random: &mut Random) -> String {
+    const STRUCTURAL: &str = "case do else end extsyn finext for grammar if in proc record then when while";
+    let is_name = |piece: &str| {
+        piece.starts_with(char::is_alphanumeric) && STRUCTURAL.split(' ').all(|word| word != piece)
+    };
+    let mut pieces = split(text);
+    let names: Vec<usize> = (0..pieces.len()).filter(|&at| is_name(pieces[at])).collect();
+    if !names.is_empty() {
+        // A case's own text comes last, after the shared declarations.
+        let at = names[random.below(names.len()).max(random.below(names.len()))];
+        pieces[at] = if random.percent(20) { random.pick(SPICES) } else { pieces[*random.pick(&names)] };
     }
-    assert!(compiled * 20 > refused && refused * 20 > compiled, "{compiled} compiled, {refused} refused");
+    pieces.concat()
+}
+
+#[test]
+fn changed_records_maps_and_modules_are_compiled_or_refused_in_order() {
+    let cases = cases::all();
+    assert_mixed(seeds(600).map(|seed| {
+        let mut random = Random::new(seed);
+        let files = &random.pick(&cases).files;
+        let (scratch, folder, changed) = (Scratch::new(), format!("seed-{seed}"), random.below(files.len()));
+        for (index, (path, text)) in files.iter().enumerate() {
+            let change = if random.percent(70) { confuse_names } else { mutate };
+            let text = if index == changed { change(text, &mut random) } else { text.clone() };
+            scratch.file(format!("{folder}/{path}"), text);
+        }
+        is_compiled_in_order(&scratch.path(folder), &scratch, &[], &mut random)
+    }));
 }
 
 #[test]
