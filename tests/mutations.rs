@@ -142,7 +142,7 @@ fn confuse_names(text: &str, random: &mut Random) -> String {
     if !names.is_empty() {
         // A case's own text comes last, after the shared declarations.
         let at = names[random.below(names.len()).max(random.below(names.len()))];
-        pieces[at] = if random.percent(20) { random.pick(SPICES) } else { pieces[*random.pick(&names)] };
+        pieces[at] = if random.percent(20) { *random.pick(SPICES) } else { pieces[*random.pick(&names)] };
     }
     pieces.concat()
 }
