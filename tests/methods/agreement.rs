@@ -24,9 +24,13 @@ const DRIVER: &str = r#"
 )
 "#;
 
-/// Nothing if the method does not apply.
 fn run(grammar: &Grammar, method: &str, texts: &[String]) -> Option<Outcome> {
-    let compiled = system_build(method, &(grammar.source() + DRIVER));
+    run_source(&grammar.source(), method, texts)
+}
+
+/// The source has a grammar and the row `show`. Gives nothing if the method does not apply.
+pub fn run_source(source: &str, method: &str, texts: &[String]) -> Option<Outcome> {
+    let compiled = system_build(method, &format!("{source}{DRIVER}"));
     if compiled.status != Some(0) {
         compiled.ends_with(1).says([&format!("`{method}` does not apply")[..]]);
         return None;
@@ -35,7 +39,7 @@ fn run(grammar: &Grammar, method: &str, texts: &[String]) -> Option<Outcome> {
 }
 
 /// The column and the message.
-fn first_error(outcome: &Outcome, index: usize) -> Option<(&str, &str)> {
+pub fn first_error(outcome: &Outcome, index: usize) -> Option<(&str, &str)> {
     let name = format!("text{index}:1:");
     outcome.stderr.lines().find_map(|line| line.strip_prefix(&name)?.split_once(": error: "))
 }

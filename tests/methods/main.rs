@@ -7,6 +7,8 @@ mod common;
 mod general;
 mod matrices;
 mod oracle;
+mod ranks;
+mod repetition;
 mod scale;
 
 const METHODS: [&str; 6] =
