@@ -86,6 +86,10 @@ fn a_name_is_the_modules_then_an_export_that_it_uses() {
         ("main.face", r#"(write(f().a; " "; g(); " "; form(unit()) = unit))"#),
     ];
     assert_eq!(run(&files).succeeds(), "31 2 1");
+    files.push(("three/pair.face", "record own = (elt b); proc elt three = () own();"));
+    files.push(("three/more.face", "exports three;"));
+    files[5].1 = "(write(three()))";
+    assert_eq!(run(&files).succeeds(), "30");
     files.push(("four/more.face", "proc elt h = () own() + f().a;"));
     compile(&files).says(["`own` is not declared", "`f` is not declared"]).fails();
 }
