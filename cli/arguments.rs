@@ -34,11 +34,12 @@ Examples:
   face run --max-steps 1000000 --profile loop.face")]
     Run(Run),
 
-    /// Write a program's assembly, or an executable
+    /// Write a program's assembly, an executable, or C
     #[command(after_help = "\
 Examples:
   face build examples/json -o json.ass && ima json.ass data.json
-  face build --exe examples/jcas -o jcasc && ./jcasc sieve.cas")]
+  face build --exe examples/jcas -o jcasc && ./jcasc sieve.cas
+  face build --target c examples/json -o json.c && cc -O2 json.c -o json")]
     Build(Build),
 
     /// Report a program's errors and warnings
@@ -135,6 +136,15 @@ pub struct Build {
     /// Write one executable that needs nothing else
     #[arg(long)]
     pub exe: bool,
+    /// What to write
+    #[arg(long, default_value = "assembly")]
+    pub target: Target,
+    /// With --target c, write a library and its header instead of a program with `main`
+    #[arg(long)]
+    pub library: bool,
+    /// What the library's names start with [default: the name of FILE]
+    #[arg(long, value_name = "NAME", requires = "library")]
+    pub prefix: Option<String>,
     #[command(flatten)]
     pub analysis: Analysis,
     #[command(flatten)]
@@ -209,6 +219,12 @@ pub struct Generation {
 
 const METHODS: [&str; 6] =
     ["lr1", "ll1", "total-precedence", "left-right-precedence", "terminal-precedence", "general"];
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Target {
+    Assembly,
+    C,
+}
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum MessageFormat {

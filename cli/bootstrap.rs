@@ -16,7 +16,7 @@ use std::{env, fs};
 
 const SCRIPT: &str = include_str!("../bootstrap.sh");
 /// The paths and contents of the files of `face-src` and `stage1`.
-static SOURCES: &[(&str, &[u8])] = &include!(concat!(env!("OUT_DIR"), "/sources.rs"));
+pub static SOURCES: &[(&str, &[u8])] = &include!(concat!(env!("OUT_DIR"), "/sources.rs"));
 
 #[derive(Args)]
 pub struct Bootstrap {

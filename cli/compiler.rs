@@ -7,7 +7,7 @@ use crate::running;
 use anyhow::{Context, Result};
 use std::borrow::Cow;
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 static IMAGE: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/compiler.image"));
@@ -64,17 +64,21 @@ fn starts_with_own_file(text: &str) -> bool {
     text.starts_with("compiler/") || text.starts_with("library/")
 }
 
+pub fn checkout() -> Option<PathBuf> {
+    env::var_os("FACE_CHECKOUT").filter(|path| !path.is_empty()).map(PathBuf::from)
+}
+
 /// The embedded ones, or those of the checkout that `FACE_CHECKOUT` names.
 fn compiler_and_library() -> Result<(Program, Cow<'static, str>)> {
-    let Some(checkout) = env::var_os("FACE_CHECKOUT").filter(|path| !path.is_empty()) else {
+    let Some(checkout) = checkout() else {
         return Ok((Program::from_image(IMAGE)?, LIBRARY.into()));
     };
-    let stage3 = Path::new(&checkout).join("target/bootstrap/stage3.ass");
+    let stage3 = checkout.join("target/bootstrap/stage3.ass");
     let assembly = fs::read_to_string(&stage3)
         .with_context(|| cannot_read(&stage3))
         .context("FACE_CHECKOUT must name a checkout where ./bootstrap.sh has run")?;
     let compiler = Program::assemble(&stage3.to_string_lossy(), &assembly, Dialect::Classic)?;
-    Ok((compiler, library_of_checkout(checkout.as_ref())?.into()))
+    Ok((compiler, library_of_checkout(&checkout)?.into()))
 }
 
 /// After a failed bootstrap the sources may be broken, or too new for the last good compiler. That one then

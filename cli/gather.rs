@@ -33,6 +33,8 @@ pub struct Sources {
     own_library: Option<String>,
     /// Where the names of that source start from.
     pub own_folder: Option<PathBuf>,
+    /// The library's C files, which only the C target needs.
+    pub c_support: Vec<Source>,
 }
 
 impl Sources {
@@ -41,7 +43,12 @@ impl Sources {
             // Names that start inside the folder give the same output wherever it is.
             let files = read_folder(&program.join("compiler"), program)?;
             let own_library = Some(library(&program.join("library"))?);
-            return Ok(Self { files, own_library, own_folder: Some(program.to_owned()) });
+            return Ok(Self {
+                files,
+                own_library,
+                own_folder: Some(program.to_owned()),
+                c_support: Vec::new(),
+            });
         }
         let files = if program.is_dir() {
             read_folder(program, Path::new("."))?
@@ -52,11 +59,19 @@ impl Sources {
             ensure!(program.is_dir(), "{} is assembly, not FACE: ima runs it", program.display());
             bail!("{} holds no .face file", program.display());
         }
-        Ok(Self { files, own_library: None, own_folder: None })
+        Ok(Self { files, own_library: None, own_folder: None, c_support: Vec::new() })
     }
 
     pub fn has_assembly(&self) -> bool {
         self.files.iter().any(Source::is_assembly)
+    }
+
+    /// Refuses to let an output replace one of the files.
+    pub fn protect(&self, output: &Path) -> Result<()> {
+        let Ok(target) = fs::canonicalize(output) else { return Ok(()) };
+        let is_target = |file: &Source| fs::canonicalize(&file.path).is_ok_and(|source| source == target);
+        ensure!(!self.files.iter().any(is_target), "{} is a source of the program", output.display());
+        Ok(())
     }
 
     /// `library` is a text made by the function of that name.
@@ -65,6 +80,7 @@ impl Sources {
         let options = system.into_iter().chain(options.iter().map(String::as_str));
         let mut input: String = options.map(|option| format!("@@option {option}\n")).collect();
         input += self.own_library.as_deref().unwrap_or(library);
+        append_files(&mut input, "library", &self.c_support);
         append_files(&mut input, "file", &self.files);
         input
     }
@@ -101,16 +117,39 @@ fn append_files(input: &mut String, kind: &str, files: &[Source]) {
 
 /// The sources in `folder`, named by their paths from `base` on.
 fn read_folder(folder: &Path, base: &Path) -> Result<Vec<Source>> {
-    let mut paths = Vec::new();
-    list_sources(folder, &mut paths, &mut HashSet::new())?;
-    paths.sort_by(|a, b| a.as_os_str().cmp(b.as_os_str()));
-    let mut files = read_files(paths, base)?;
+    let mut files = read_files(paths_in(folder, |path| has_extension(path, ["face", "ass"]))?, base)?;
     files.retain(|file| !file.is_whole_assembly_program());
     Ok(files)
 }
 
+/// A program's `code` procedures in C. Its other C files may be samples, or what it was compiled to.
+pub fn c_bodies(folder: &Path) -> Result<Vec<Source>> {
+    let is_wanted = |path: &Path| path.as_os_str().as_encoded_bytes().ends_with(b".code.c");
+    read_files(paths_in(folder, is_wanted)?, Path::new("."))
+}
+
+pub fn c_support(library: &Path) -> Result<Vec<Source>> {
+    read_files(paths_in(library, is_c_support)?, library)
+}
+
+pub fn is_c_support(path: &Path) -> bool {
+    has_extension(path, ["c", "h"])
+}
+
+fn has_extension(path: &Path, extensions: [&str; 2]) -> bool {
+    path.extension().is_some_and(|extension| extensions.iter().any(|wanted| extension == *wanted))
+}
+
+fn paths_in(folder: &Path, is_wanted: fn(&Path) -> bool) -> Result<Vec<PathBuf>> {
+    let mut paths = Vec::new();
+    list_files(folder, &mut paths, &mut HashSet::new())?;
+    paths.retain(|path| is_wanted(path));
+    paths.sort_by(|a, b| a.as_os_str().cmp(b.as_os_str()));
+    Ok(paths)
+}
+
 /// Follows links, but enters a folder once. Hidden names are those of editors and other tools.
-fn list_sources(folder: &Path, paths: &mut Vec<PathBuf>, entered: &mut HashSet<PathBuf>) -> Result<()> {
+fn list_files(folder: &Path, paths: &mut Vec<PathBuf>, entered: &mut HashSet<PathBuf>) -> Result<()> {
     if !entered.insert(fs::canonicalize(folder).with_context(|| cannot_read(folder))?) {
         return Ok(());
     }
@@ -120,8 +159,8 @@ fn list_sources(folder: &Path, paths: &mut Vec<PathBuf>, entered: &mut HashSet<P
     entries.sort_by_key(fs::DirEntry::file_name);
     for path in entries.iter().map(fs::DirEntry::path) {
         if path.is_dir() {
-            list_sources(&path, paths, entered)?;
-        } else if path.extension().is_some_and(|extension| extension == "face" || extension == "ass") {
+            list_files(&path, paths, entered)?;
+        } else {
             paths.push(path);
         }
     }

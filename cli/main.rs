@@ -7,6 +7,7 @@
 mod abstract_machine;
 mod arguments;
 mod bootstrap;
+mod c_target;
 mod compiler;
 mod executable;
 #[path = "face0/lib.rs"]
@@ -20,10 +21,11 @@ mod samples;
 
 use abstract_machine::Program;
 use anyhow::{Context, Result, ensure};
-use arguments::{Build, Check, Command, Grammar, MessageFormat, Parse, Run, flags};
+use arguments::{Build, Check, Command, Grammar, MessageFormat, Parse, Run, Target, flags};
 use clap::{CommandFactory, Parser};
 use compiler::{assemble, compile};
-use gather::{Source, Sources};
+use gather::Sources;
+use messages::WrongUsage;
 use output::Kind;
 use running::Invocation;
 use std::path::{Path, PathBuf};
@@ -80,17 +82,23 @@ fn run(command: Run) -> Result<u8> {
 }
 
 fn build(command: Build) -> Result<()> {
+    let is_c = command.target == Target::C;
+    ensure!(
+        !(is_c && command.exe),
+        WrongUsage("--exe is for assembly; a C compiler makes one from C".into())
+    );
+    ensure!(is_c || !command.library, WrongUsage("--library needs --target c".into()));
     let sources = Sources::of(&command.program)?;
-    let path = match command.output {
+    let path = match command.output.clone() {
         Some(path) => path,
         None if command.exe => executable_name(&command.program)?,
         None => "-".into(),
     };
-    if let Ok(target) = fs::canonicalize(&path) {
-        let is_target = |file: &Source| fs::canonicalize(&file.path).is_ok_and(|source| source == target);
-        ensure!(!sources.files.iter().any(is_target), "{} is a source of the program", path.display());
-    }
     let options = [command.analysis.compiler_options(), command.generation.compiler_options()].concat();
+    if is_c {
+        return c_target::build(&command, sources, &path, options);
+    }
+    sources.protect(&path)?;
     let assembly = compile(&sources, &options)?;
     if command.exe {
         let image = assemble(&assembly, &sources)?.to_image();

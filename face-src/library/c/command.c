@@ -86,6 +86,7 @@ static void *face_start(void *given) {
   if (c) face_run_program(c, host->stack);
   fputs("error: memory exhausted: there is too little for the program's data\n", stderr);
   exit(1);
+  return NULL;
 }
 
 /* Recursion may go millions of calls deep, which only a thread's stack allows. Returns if none can be had. */
