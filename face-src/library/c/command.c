@@ -60,6 +60,16 @@ static const char *face_host_option(face_context *c, size_t index) {
 
 static const char *face_host_input_name(face_context *c) { return c->host->input_name; }
 
+static int face_host_input_kind(face_context *c) {
+  if (c->host->input.stream != stdin) return FACE_WHOLE_INPUT;
+#ifdef FACE_POSIX
+  struct stat status;
+  if (isatty(STDIN_FILENO)) return FACE_TERMINAL_INPUT;
+  if (fstat(STDIN_FILENO, &status) == 0 && S_ISREG(status.st_mode)) return FACE_WHOLE_INPUT;
+#endif
+  return FACE_PIPED_INPUT;
+}
+
 static void face_host_fault(face_context *c, const face_site *site, const char *cause) {
   (void)c, (void)site, (void)cause;
 }

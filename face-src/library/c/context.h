@@ -76,6 +76,7 @@ typedef struct {
 } face_automaton;
 
 enum { FACE_OUTPUT, FACE_ERRORS };
+enum { FACE_WHOLE_INPUT, FACE_PIPED_INPUT, FACE_TERMINAL_INPUT };
 enum { FACE_BLOCK = 1 << 16, FACE_END_OF_TEXT = 256 };
 
 /* The stack `s` that every function takes holds the site of each call in progress, negated, and between them
@@ -107,6 +108,7 @@ static void face_host_write(face_context *c, int stream, const unsigned char *by
 static size_t face_host_read(face_context *c, unsigned char *bytes, size_t room);
 static const char *face_host_option(face_context *c, size_t index); /* NULL after the last */
 static const char *face_host_input_name(face_context *c);
+static int face_host_input_kind(face_context *c);
 static void face_host_fault(face_context *c, const face_site *site, const char *cause);
 FACE_FINAL void face_host_stop(face_context *c, int status);
 

@@ -1,4 +1,4 @@
-/* Files to read. A text in UTF-16 or in Windows-1252 is turned into UTF-8, by the rules of `face run`. */
+/* Files to read. A text in UTF-16 or in Windows-1252 is turned into UTF-8, as by `face run`. */
 
 /* The bytes come from `stream` if there is one, else from `decoded`. */
 typedef struct {
@@ -8,7 +8,7 @@ typedef struct {
 } face_reader;
 
 enum { FACE_UNMARKED, FACE_MARKED_UTF_8, FACE_UTF_16_BIG, FACE_UTF_16_LITTLE };
-enum { FACE_REPLACEMENT = 0xfffd, FACE_LONGEST_CHARACTER = 4 };
+enum { FACE_REPLACEMENT = 0xfffd, FACE_LONGEST_CHARACTER = 4, FACE_CONTROL_Z = 0x1a };
 
 /* The encoding that the first bytes give away, and the size of its mark. */
 static int face_evident_encoding(const unsigned char *bytes, size_t size, size_t *mark) {
@@ -21,6 +21,7 @@ static int face_evident_encoding(const unsigned char *bytes, size_t size, size_t
   if (size >= 2 && memcmp(bytes, "\xff\xfe", 2) == 0) return FACE_UTF_16_LITTLE;
   *mark = 0;
   /* In UTF-16, most of a source text has a zero in the same half of each unit. */
+  if (sample % 2 == 1 && bytes[sample - 1] == FACE_CONTROL_Z) sample--;
   for (size_t i = 0; i < sample; i++) zeros[i % 2] += bytes[i] == 0;
   for (int half = 0; half < 2 && sample % 2 == 0; half++)
     if (zeros[half] * 4 > sample && zeros[1 - half] * 8 < zeros[half]) return FACE_UTF_16_BIG + half;
@@ -80,21 +81,53 @@ static uint32_t face_windows_character(unsigned char byte) {
   return byte >= 0x80 && byte < 0xa0 ? from_128[byte - 0x80] : byte;
 }
 
+/* Whether bytes that are not all UTF-8 have parts that were meant as such. In Windows-1252, a letter with an
+ * accent and closing punctuation can be valid UTF-8 by accident. */
+static int face_has_deliberate_utf_8(const unsigned char *bytes, size_t size) {
+  static const char after_a_letter[] = "\x85\x8a\x8e\x92\x93\x94\x96\x97\x99\x9a\x9e\xa0\xab\xae\xb2\xb3\xbb";
+  for (size_t at = 0; at < size;) {
+    int step = face_character_size(bytes + at, size - at);
+    for (int i = 1; i < step; i++)
+      if (bytes[at] <= 0xc3 || !strchr(after_a_letter, bytes[at + (size_t)i])) return 1;
+    at += (size_t)abs(step);
+  }
+  return 0;
+}
+
+/* The first carriage return among `size` bytes that no line feed follows, or NULL. It reads one byte more. */
+static unsigned char *face_lone_return(unsigned char *bytes, size_t size) {
+  unsigned char *at = bytes;
+  while ((at = memchr(at, '\r', size - (size_t)(at - bytes))) != NULL && at[1] == '\n') at++;
+  return at;
+}
+
+/* A final control-Z is dropped, and a lone carriage return ends a line. */
+static void face_tidy_line_ends(face_buffer *text) {
+  unsigned char *bytes = (unsigned char *)text->bytes;
+  size_t end = text->size;
+  while (end > 0 && (bytes[end - 1] == '\r' || bytes[end - 1] == '\n')) end--;
+  while (end > 0 && bytes[end - 1] == FACE_CONTROL_Z) text->size = --end;
+  if (text->size == 0) return;
+  bytes[text->size] = 0;
+  for (unsigned char *at = bytes; (at = face_lone_return(at, text->size - (size_t)(at - bytes))) != NULL;)
+    *at = '\n';
+}
+
 static int face_decode(face_buffer *text, const unsigned char *bytes, size_t size) {
   size_t at;
   int encoding = face_evident_encoding(bytes, size, &at), fits = 1;
-  if (encoding == FACE_UNMARKED && face_valid_size(bytes, size) == size) return face_append(text, bytes, size);
+  int is_wide = encoding == FACE_UTF_16_BIG || encoding == FACE_UTF_16_LITTLE;
+  int has_utf_8 = encoding == FACE_MARKED_UTF_8 || face_valid_size(bytes, size) == size ||
+                  face_has_deliberate_utf_8(bytes, size);
+  if (is_wide && size % 2 == 1 && bytes[size - 1] == FACE_CONTROL_Z) size--;
   while (at < size && fits) {
-    if (encoding == FACE_MARKED_UTF_8) {
-      int step = face_character_size(bytes + at, size - at);
-      fits = step > 0 ? face_append(text, bytes + at, (size_t)step) : face_append_character(text, FACE_REPLACEMENT);
-      at += (size_t)abs(step);
-    } else if (encoding == FACE_UNMARKED) {
-      fits = face_append_character(text, face_windows_character(bytes[at++]));
-    } else {
-      fits = face_append_character(text, face_next_in_utf_16(bytes, size, &at, encoding == FACE_UTF_16_LITTLE));
-    }
+    size_t valid = !is_wide && has_utf_8 ? face_valid_size(bytes + at, size - at) : 0;
+    if (valid > 0) fits = face_append(text, bytes + at, valid);
+    else if (!is_wide) fits = face_append_character(text, face_windows_character(bytes[at++]));
+    else fits = face_append_character(text, face_next_in_utf_16(bytes, size, &at, encoding - FACE_UTF_16_BIG));
+    at += valid;
   }
+  face_tidy_line_ends(text);
   return fits;
 }
 
@@ -104,7 +137,9 @@ static int face_is_plain_utf_8(FILE *stream, unsigned char *block) {
   if (face_evident_encoding(block, size, &mark) != FACE_UNMARKED) return 0;
   while (size > 0) {
     size_t rest = size - face_valid_size(block, size);
-    if (rest >= FACE_LONGEST_CHARACTER) return 0;
+    if (rest >= FACE_LONGEST_CHARACTER || memchr(block, FACE_CONTROL_Z, size)) return 0;
+    if (face_lone_return(block, size - 1)) return 0;
+    if (rest == 0 && block[size - 1] == '\r') rest = 1;
     memmove(block, block + size - rest, rest);
     size = rest + fread(block + rest, 1, FACE_BLOCK - rest, stream);
     if (size == rest) return rest == 0 && !ferror(stream);

@@ -57,6 +57,11 @@ static const char *face_host_option(face_context *c, size_t index) {
 
 static const char *face_host_input_name(face_context *c) { return c->host->name; }
 
+static int face_host_input_kind(face_context *c) {
+  (void)c;
+  return FACE_WHOLE_INPUT;
+}
+
 static face_word face_item(face_context *c, face_word row, face_word index) {
   return face_load(c, c->words[row] + index);
 }

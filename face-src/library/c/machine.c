@@ -1,8 +1,10 @@
 /* The library's `code` procedures. Their contracts stand with their declarations. */
 
-/* Reads a block of the input to the address `first`. */
-static face_word face_read_source(face_context *c, face_word first, face_word room) {
-  size_t wanted = room < FACE_BLOCK ? (size_t)room : FACE_BLOCK;
+/* Only source texts are read from the input, so its bytes may stay bytes. No other file can be open. */
+FACE_PRIVATE face_word code_machine_read_block(face_context *c, face_word first, face_word count,
+                                               face_word file) {
+  size_t wanted = count < FACE_BLOCK ? (size_t)count : FACE_BLOCK;
+  if (file != 0) return -1;
   face_flush(c);
 #if FACE_BYTE_TEXTS
   unsigned char *block = c->bytes + first;
@@ -18,10 +20,12 @@ static face_word face_read_source(face_context *c, face_word first, face_word ro
 
 FACE_PRIVATE face_word code_machine_read_bytes(face_context *c, face_word first, face_word limit) {
   face_word at = first, size;
-  while (at < limit && (size = face_read_source(c, at, limit - at)) > 0) at += size;
+  while (at < limit && (size = code_machine_read_block(c, at, limit - at, 0)) > 0) at += size;
   face_store(c, at, 0);
   return at;
 }
+
+FACE_PRIVATE face_word code_machine_input_kind(face_context *c) { return face_host_input_kind(c); }
 
 FACE_PRIVATE void code_machine_write_number(face_context *c, face_word number) {
   face_put_number(c, FACE_OUTPUT, number);
