@@ -90,6 +90,15 @@ fn what_only_stage1_refuses_is_not_blamed_on_the_source() {
 }
 
 #[test]
+fn an_alternative_without_an_entry_in_stage1_is_named() {
+    let checkout = Checkout::new();
+    let grammar = fs::read_to_string(checkout.0.path("stage1/face.grammar")).unwrap();
+    checkout.0.file("stage1/face.grammar", format!("{grammar}added : factor, '^', factor /exponent;\n"));
+    let place = format!("stage1/face.grammar:{}: error", grammar.lines().count() + 1);
+    plain_failure(&checkout).says([place.as_str(), "`exponent`", "Add `generate[exponent]"]);
+}
+
+#[test]
 fn a_stage_2_that_breaks_down_is_blamed_on_stage1_or_on_the_source() {
     let checkout = Checkout::bootstrapped();
     let bin = checkout.tampered_binaries("face0", "stage1", r"1s/^/ERROR\n/");
