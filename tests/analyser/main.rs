@@ -2,11 +2,14 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+#[cfg(target_os = "linux")]
+mod conversation;
 mod examples;
 mod patterns;
 mod power;
 mod recovery;
 mod scale;
+mod selection;
 
 /// Without the optimiser an analyser is tables; with it, code.
 const RUNS: [&[&str]; 2] = [&["run"], &["run", "--no-optimise"]];

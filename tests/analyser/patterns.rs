@@ -12,6 +12,17 @@ const LINE_FEED: usize = 4;
 const RANGES: [(&str, &[usize]); 3] =
     [("a-c", &[0, 1, 2]), ("b-é", &[1, 2, 5]), (r"à-\u{10FFFF}", &[5, 6, 7])];
 
+const CLASSES: [(&str, &[usize]); 8] = [
+    (r"\w", &[0, 1, 2]),
+    (r"\W", &[3, 4, 5, 6, 7, 8]),
+    (r"\s", &[4]),
+    (r"[^\S]", &[4]),
+    (r"\p{Ll}", &[0, 1, 2, 5]),
+    (r"\P{S}", &[0, 1, 2, 3, 4, 5, 8]),
+    (r"[\p{Sc}[:punct:]]", &[3, 6]),
+    (r"[^[:lower:]\p{So}]", &[3, 4, 5, 6, 8]),
+];
+
 enum Pattern {
     Set(String, Vec<usize>),
     Sequence(Box<Pattern>, Box<Pattern>),
@@ -24,11 +35,15 @@ fn random_set(random: &mut Random) -> Pattern {
     let letter = if random.percent(60) { random.below(2) } else { random.below(SPELLINGS.len()) };
     let (range, members) = *random.pick(&RANGES);
     let (class, members) = (format!("{range}{}", SPELLINGS[letter]), [members, &[letter]].concat());
-    match random.below(8) {
+    match random.below(9) {
         0 => Pattern::Set(".".into(), all_but(&[LINE_FEED])),
         1 => Pattern::Set(format!("[{class}]"), members),
         2 => Pattern::Set(format!("[^{class}]"), all_but(&members)),
         3 => Pattern::Set(format!("[^{}]", SPELLINGS[letter]), all_but(&[letter])),
+        4 => {
+            let (class, members) = *random.pick(&CLASSES);
+            Pattern::Set(class.into(), members.to_vec())
+        }
         _ => Pattern::Set(SPELLINGS[letter].into(), vec![letter]),
     }
 }
@@ -95,13 +110,54 @@ impl Pattern {
     }
 }
 
+/// What stands between the outermost `|` of a pattern.
+struct Alternative {
+    body: Pattern,
+    is_lazy: bool,
+    /// A set, and whether the next character must be in it or must not.
+    lookahead: Option<(Pattern, bool)>,
+}
+
+impl Alternative {
+    fn random(random: &mut Random) -> Self {
+        let is_lazy = random.percent(20);
+        let mut body = Pattern::random(random, if is_lazy { 2 } else { 3 });
+        if is_lazy {
+            body = Pattern::Repeat(Box::new(body), random.below(2), None);
+        }
+        Self {
+            body,
+            is_lazy,
+            lookahead: random.percent(35).then(|| (random_set(random), random.percent(50))),
+        }
+    }
+
+    fn source(&self) -> String {
+        let lookahead = self.lookahead.as_ref();
+        let ahead =
+            lookahead.map(|(set, wanted)| format!("(?{}{})", if *wanted { '=' } else { '!' }, set.source()));
+        self.body.source() + if self.is_lazy { "?" } else { "" } + &ahead.unwrap_or_default()
+    }
+
+    fn end(&self, text: &[usize], at: usize) -> Option<usize> {
+        let fits = |end: &usize| {
+            let lookahead = self.lookahead.as_ref();
+            *end > at
+                && lookahead.is_none_or(|(set, wanted)| set.ends(text, &[*end].into()).is_empty() != *wanted)
+        };
+        let mut ends = self.body.ends(text, &[at].into()).into_iter().filter(fits);
+        if self.is_lazy { ends.next() } else { ends.next_back() }
+    }
+}
+
 /// Each token as its number and its length in bytes. The last pattern takes any one character.
-fn tokens(patterns: &[Pattern], text: &[usize]) -> String {
+fn tokens(patterns: &[Vec<Alternative>], text: &[usize]) -> String {
     let (mut at, mut shown) = (0, String::new());
     while at < text.len() {
-        let longest = |pattern: &Pattern| pattern.ends(text, &[at].into()).last().copied().unwrap_or(at);
+        let longest = |pattern: &Vec<Alternative>| pattern.iter().filter_map(|one| one.end(text, at)).max();
         let (index, end) =
             patterns.iter().map(longest).enumerate().rev().max_by_key(|(_, end)| *end).unwrap();
+        let end = end.unwrap();
         let bytes: usize = text[at..end].iter().map(|letter| LETTERS[*letter].len()).sum();
         shown += &format!("{}:{bytes} ", index + 1);
         at = end;
@@ -111,14 +167,18 @@ fn tokens(patterns: &[Pattern], text: &[usize]) -> String {
 
 #[test]
 fn the_longest_match_wins_and_then_the_first_declared() {
-    for seed in seeds(12) {
+    for seed in seeds(16) {
         let mut random = Random::new(seed);
-        let mut patterns: Vec<_> = (0..4).map(|_| Pattern::random(&mut random, 3)).collect();
-        patterns.push(Pattern::Set(r".|\n".into(), (0..LETTERS.len()).collect()));
+        let mut patterns: Vec<Vec<_>> =
+            (0..4).map(|token| (0..=token % 2).map(|_| Alternative::random(&mut random)).collect()).collect();
+        let body = Pattern::Set(r".|\n".into(), (0..LETTERS.len()).collect());
+        patterns.push(vec![Alternative { body, is_lazy: false, lookahead: None }]);
         let mut program =
-            "grammar\nall : /9 | all, one;\none : t1 | t2 | t3 | t4 | t5;\nrow proc show;\n".to_owned();
+            "grammar\noption regex;\nall : /9 | all, one;\none : t1 | t2 | t3 | t4 | t5;\n".to_owned();
+        program += "row proc show;\n";
         for (pattern, number) in patterns.iter().zip(1..) {
-            program += &format!("token t{number} = '{}' /{number};\n", pattern.source());
+            let source = pattern.iter().map(Alternative::source).collect::<Vec<_>>().join("|");
+            program += &format!("token t{number} = '{source}' /{number};\n");
             program += &format!("show[{number}] = (->) write(\"{number}:\"; length(text()); \" \");\n");
         }
         program += "(anapplyse(9; show))";
@@ -133,5 +193,33 @@ fn the_longest_match_wins_and_then_the_first_declared() {
         for run in RUNS {
             assert_eq!(face_on(run, &program, &input).ends_with(0).text(), wanted, "seed {seed}:\n{program}");
         }
+    }
+}
+
+/// Rust's library may know a later Unicode, so only the characters that the tables call assigned count.
+#[test]
+fn unicode_properties_agree_with_those_of_rust() {
+    let program = r"grammar
+        token unassigned = '\p{Cn}' /1;  token space = '\p{White_Space}' /2;  token control = '\p{Cc}' /3;
+        token number = '\p{N}' /4;  token capital = '\p{Lu}' /5;  token letter = '\p{L}' /6;
+        token other = '[^\n]' /7;
+        all : (unassigned | space | control | number | capital | letter | other)* /8;
+        vector kinds;
+        (analyse(8; kinds); for i in 1 .. length(kinds) - 1 do write(kinds[i]) end)";
+    let text: String = (char::MIN..=char::MAX).collect();
+    let kinds = face_on(&["run"], program, &text).succeeds();
+    assert_eq!(kinds.len(), text.chars().count());
+    for (character, kind) in text.chars().zip(kinds.chars()) {
+        let is_plain = !character.is_whitespace() && !character.is_control() && !character.is_numeric();
+        let agrees = match kind {
+            '1' => !character.is_ascii() && !('\u{4e00}'..='\u{9fff}').contains(&character),
+            '2' => character.is_whitespace(),
+            '3' => character.is_control(),
+            '4' => character.is_numeric(),
+            '5' => character.is_uppercase(),
+            '6' => character.is_alphabetic(),
+            _ => is_plain,
+        };
+        assert!(agrees, "{character:?} is of kind {kind}");
     }
 }
