@@ -87,9 +87,8 @@ enter_folder() {
   [[ ${FACE_BIN:-/} == /* ]] || FACE_BIN=$PWD/$FACE_BIN
   [[ ${IMA_REFERENCE:-/} == /* || $IMA_REFERENCE != */* ]] || IMA_REFERENCE=$PWD/$IMA_REFERENCE
   cd -- "$folder"
-  for folder in face-src/compiler face-src/library; do
-    [[ -d $folder ]] || die "there is no folder $shown$folder"
-  done
+  [[ -d face-src/compiler && -d face-src/library ]] || die "${shown}face-src needs compiler/ and library/"
+  [[ -n $from || -f stage1/face.grammar ]] || die "cannot read ${shown}stage1/face.grammar"
 }
 
 need() {
