@@ -10,7 +10,7 @@ unset CDPATH IMA_LIKE
 
 usage() {
   cat <<'END'
-Usage: ./bootstrap.sh [--test] [--from STAGE.ass] [--engine E] [--compare PROGRAM...]
+Usage: ./bootstrap.sh [--test] [--from STAGE.ass] [--engine E] [--through-c] [--compare PROGRAM...]
 
   face0 runs stage1      on face-src -> stage2.ass
   ima   runs stage2.ass  on face-src -> stage3.ass
@@ -23,8 +23,10 @@ Options:
   --from STAGE.ass      make stage2.ass with this ready compiler instead of stage1
   --compare PROGRAM...  say what the new compiler writes differently from the last good one
   --engine E            interpreter or native
+  --through-c           also turn the compiler into C, whose executable must write stage3.ass too
 
 Environment:
+  CC             the C compiler for --through-c, with its flags; cc by default
   FACE_BIN       a folder with ready face0 and ima, to use instead of building them
   IMA_REFERENCE  another emulator, which must also turn stage3.ass into itself
 END
@@ -53,10 +55,11 @@ die() {
 absolute() { if [[ $1 == /* ]]; then echo "$1"; else echo "$PWD/$1"; fi; }
 
 read_arguments() {
-  engine='' testing='' from='' compared=()
+  engine='' testing='' through_c='' from='' compared=()
   while (($#)); do
     case $1 in
       --test) testing=yes ;;
+      --through-c) through_c=yes ;;
       --engine)
         [[ ${2:-} == interpreter || ${2:-} == native ]] || die '--engine takes interpreter or native' 2
         engine=$2; shift ;;
@@ -134,11 +137,12 @@ same() {
 
 # ---- The compiler's input
 
-# gather KIND FOLDER PATH: the sources at FOLDER/PATH, each behind "@@KIND name", as cli/gather.rs has them.
+# gather KIND FOLDER PATH [PATTERN]: the sources at FOLDER/PATH, each behind "@@KIND name", as cli/gather.rs has
+# them. PATTERN adds other files.
 gather() (
   cd "$2"
   find -L "$3" -name '.?*' ! -path "$3" -prune -o \
-    -type f \( -name '*.face' -o -name '*.ass' -o -path "$3" \) -print | sort |
+    -type f \( -name '*.face' -o -name '*.ass' -o -name "${4:-*.ass}" -o -path "$3" \) -print | sort |
     awk -v kind="$1" '{
       file = $0; sub(/^\.\//, ""); whole = 0
       if (file ~ /\.ass$/) { while ((getline line < file) > 0) if (line ~ /^;@stack/) whole = 1; close(file) }
@@ -151,7 +155,7 @@ gather() (
 
 gather_compiler() {
   echo '@@option --system'
-  gather library "$1/library" .
+  gather library "$1/library" . "${2:-}"
   gather file "$1" compiler
 }
 
@@ -171,6 +175,8 @@ limited() (
 on_face0() { limited $face0_seconds "${face0[@]}" "$1" < "$2" > "$3" 2> "$3.log"; }
 
 on_reference() { "$IMA_REFERENCE" -p $reference_words "$1" < "$2" > "$3" 2> "$3.log"; }
+
+on_processor() { "$1" < "$2" > "$3" 2> "$3.log"; }
 
 # At the limit of steps, ima names the procedures that the program is in. More arguments are flags for ima.
 on_counting_ima() {
@@ -427,6 +433,20 @@ cross_check() {
   must_equal_stage3 "$1" || fail "$2 disagrees with ima"
 }
 
+check_through_c() {
+  local cc
+  read -r -a cc <<< "${CC:-cc}"
+  need "${cc[0]}"
+  { echo '@@option --target=c'; gather_compiler face-src '*.[ch]'; } > "$work/c.input"
+  if ! on_ima "$work/stage3.ass" "$work/c.input" "$work/compiler.c"; then
+    show "$work/compiler.c.log"
+    fail 'stage 3 could not turn the compiler into C'
+  fi
+  "${cc[@]}" -std=c11 "$work/compiler.c" -o "$work/compiler" || fail "${cc[0]} refuses compiler.c"
+  cross_check through-c 'the compiler in C' 'by the compiler in C' on_processor "$work/compiler"
+  echo "The compiler in C agrees, built by ${cc[*]}"
+}
+
 # ---- --test. The top of tests/programs.rs explains the files.
 
 # try_program STEM SCRATCH [OPTION]: says what is wrong with one run of a test program, if anything is.
@@ -611,6 +631,7 @@ if [[ -n ${IMA_REFERENCE:-} ]]; then
   cross_check reference "$IMA_REFERENCE" 'by stage3.ass on peer' on_reference "$work/stage3.ass"
   echo "The reference emulator agrees: $IMA_REFERENCE"
 fi
+[[ -z $through_c ]] || check_through_c
 [[ -z $testing ]] || run_tests
 for program in ${compared[@]+"${compared[@]}"}; do compare "$program"; done
 promote

@@ -32,6 +32,9 @@ pub struct Bootstrap {
     /// Say what the new compiler writes differently from the last good one
     #[arg(long, value_name = "PROGRAM", num_args = 1..)]
     compare: Vec<PathBuf>,
+    /// Also turn the compiler into C, build it with $CC, and check that it writes stage3.ass too
+    #[arg(long)]
+    through_c: bool,
     /// How to run the stages; the results are the same
     #[arg(long)]
     engine: Option<Engine>,
@@ -59,6 +62,7 @@ pub fn run(command: Bootstrap) -> Result<u8> {
     bash.env("FACE_HOST", env::current_exe().context("cannot find the face executable")?);
     bash.env("FACE_HOST_FOLDER", &command.folder);
     bash.args(command.test.then_some("--test"));
+    bash.args(command.through_c.then_some("--through-c"));
     if let Some(engine) = command.engine.and_then(|engine| engine.to_possible_value()) {
         bash.args(["--engine", engine.get_name()]);
     }

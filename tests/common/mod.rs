@@ -17,7 +17,7 @@ mod random;
 mod stages;
 
 pub use checkout::Checkout;
-pub use files::{Scratch, files_under, read, read_text};
+pub use files::{Scratch, files_under, read, read_text, temporary_folder};
 pub use process::{Outcome, Tool, binaries, face, face0, ima};
 pub use random::{Random, seeds};
 pub use stages::{compiler_input, stage, stage1_compiles};

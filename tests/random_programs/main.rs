@@ -1,6 +1,8 @@
-//! Random well-typed programs behave alike with the optimiser, without it, and compiled by stage1.
+//! Random well-typed programs behave alike with the optimiser, without it, in C, and compiled by stage1.
 //! `FACE_FUZZ=20` tries twenty times as many; `FACE_SEED=N` starts from seed N.
 
+#[path = "../c_target/building.rs"]
+mod building;
 #[path = "../common/mod.rs"]
 mod common;
 mod edges;
@@ -9,7 +11,7 @@ mod generator;
 mod repeats;
 mod statements;
 
-use common::{Outcome, Random, Scratch, face, ima, seeds, stage1_compiles};
+use common::{Outcome, Random, Scratch, Tool, face, ima, seeds, stage1_compiles};
 use std::path::PathBuf;
 
 /// The report of a run-time error, without the column: its line and its cause.
@@ -24,10 +26,11 @@ fn failed_check(outcome: &Outcome) -> Option<&'static str> {
     checks.into_iter().find(|check| cause.lines().next().is_some_and(|line| line.contains(check)))
 }
 
-/// A program compiled in the three ways.
+/// A program compiled in the four ways.
 struct Builds {
     program: PathBuf,
     assemblies: [PathBuf; 3],
+    in_c: PathBuf,
     _scratch: Scratch,
 }
 
@@ -41,17 +44,20 @@ impl Builds {
             save("optimised.ass", face().arg("build").arg(&program).run()),
             save("stage1.ass", stage1_compiles(&program)),
         ];
-        Builds { program, assemblies, _scratch: scratch }
+        let in_c = building::executable(&scratch, &program, &[building::quick_compiler()]);
+        Builds { program, assemblies, in_c, _scratch: scratch }
     }
 
-    /// Runs all three, which must write the same, and end or be stopped by the same check of the language.
+    /// Runs all four, which must write the same, and end or be stopped by the same check of the language.
     fn compare(&self, input: &[u8]) -> Outcome {
         let case = format!("{} on {:?}", self.program.display(), String::from_utf8_lossy(input));
         let [plain, optimised, by_stage1] =
             self.assemblies.each_ref().map(|file| ima().arg(file).input(input).seconds(30).run());
         let check = failed_check(&plain);
         assert!(plain.status == Some(check.is_some().into()), "{case}:\n{plain}");
-        for other in [&optimised, &by_stage1] {
+        let in_c = Tool::new(&self.in_c).input(input).seconds(30).run();
+        assert_eq!(in_c.stderr, optimised.stderr, "{case}");
+        for other in [&optimised, &in_c, &by_stage1] {
             assert!(
                 (other.status, &other.stdout, failed_check(other)) == (plain.status, &plain.stdout, check),
                 "{case}:\n{plain}\n{other}"

@@ -67,7 +67,8 @@ impl Drop for Json {
 }
 
 fn main() {
-    let threads: Vec<_> = env::args().skip(1).map(|text| thread::spawn(move || Json::new().run(&text))).collect();
+    let threads: Vec<_> =
+        env::args().skip(1).map(|text| thread::spawn(move || Json::new().run(&text))).collect();
     for thread in threads {
         match thread.join().expect("a thread panicked") {
             Ok(count) => print!("values: {count}"),
