@@ -137,8 +137,8 @@ same() {
 
 # ---- The compiler's input
 
-# gather KIND FOLDER PATH [PATTERN]: the sources at FOLDER/PATH, each behind "@@KIND name", as cli/gather.rs has
-# them. PATTERN adds other files.
+# gather KIND FOLDER PATH [PATTERN]: the sources at FOLDER/PATH, each behind "@@KIND name", as
+# cli/gather.rs has them. PATTERN adds other files.
 gather() (
   cd "$2"
   find -L "$3" -name '.?*' ! -path "$3" -prune -o \

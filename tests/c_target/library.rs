@@ -22,7 +22,7 @@ fn the_c_host_gets_output_messages_and_the_row() {
     let scratch = Scratch::new();
     write_library(&scratch, "examples/json", "json.c");
     for compiler in compilers(&["gcc", "clang"]) {
-        let host = host(&scratch, compiler, "examples/embedding/c/host.c", &["json.c"]);
+        let host = host(&scratch, compiler, "embedding/c/host.c", &["json.c"]);
         let output = host.args(["[1, true]", "[\n ]]", "null"]).run().succeeds();
         let first = "status 0\n3\na_value 1\na_value true\na_value [1, true]\nstatus 1\nargument:2:3: ";
         assert!(output.starts_with(first) && output.ends_with("status 0\n1\na_value null\n"), "{output}");
@@ -50,8 +50,7 @@ fn a_library_needs_a_file_and_a_sound_prefix() {
 #[test]
 fn the_rust_host_runs_it_in_threads() {
     let cargo = Tool::new(option_env!("CARGO").unwrap_or("cargo")).env("FACE", binaries().join("face"));
-    let cargo =
-        cargo.args(["run", "--quiet", "--locked", "--manifest-path", "examples/embedding/rust/Cargo.toml"]);
+    let cargo = cargo.args(["run", "--quiet", "--locked", "--manifest-path", "embedding/rust/Cargo.toml"]);
     let cargo = cargo.arg("--target-dir").arg(temporary_folder().join("rust-host"));
     let output = cargo.args(["--", "[1, 2]", "{]", "0"]).seconds(3600).run().ends_with(0).text();
     assert!(output.starts_with("values: 3\nerror at 1:2: ") && output.ends_with("\nvalues: 1\n"), "{output}");

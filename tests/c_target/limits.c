@@ -1,4 +1,4 @@
-/* Two libraries in several threads. Each way for a program to stop must leave its context fit to run again. */
+/* Two libraries in several threads. Each way to stop must leave its context fit to run again. */
 
 #include "json.h"
 #include "unruly.h"

@@ -46,7 +46,8 @@ static size_t face_valid_size(const unsigned char *bytes, size_t size) {
   while (at < size) {
     uint64_t eight = UINT64_MAX;
     if (size - at >= sizeof eight) memcpy(&eight, bytes + at, sizeof eight);
-    int step = (eight & 0x8080808080808080u) == 0 ? (int)sizeof eight : face_character_size(bytes + at, size - at);
+    int is_ascii = (eight & 0x8080808080808080u) == 0;
+    int step = is_ascii ? (int)sizeof eight : face_character_size(bytes + at, size - at);
     if (step < 0) break;
     at += (size_t)step;
   }
@@ -117,6 +118,7 @@ static int face_decode(face_buffer *text, const unsigned char *bytes, size_t siz
   size_t at;
   int encoding = face_evident_encoding(bytes, size, &at), fits = 1;
   int is_wide = encoding == FACE_UTF_16_BIG || encoding == FACE_UTF_16_LITTLE;
+  int high = encoding == FACE_UTF_16_LITTLE;
   int has_utf_8 = encoding == FACE_MARKED_UTF_8 || face_valid_size(bytes, size) == size ||
                   face_has_deliberate_utf_8(bytes, size);
   if (is_wide && size % 2 == 1 && bytes[size - 1] == FACE_CONTROL_Z) size--;
@@ -124,7 +126,7 @@ static int face_decode(face_buffer *text, const unsigned char *bytes, size_t siz
     size_t valid = !is_wide && has_utf_8 ? face_valid_size(bytes + at, size - at) : 0;
     if (valid > 0) fits = face_append(text, bytes + at, valid);
     else if (!is_wide) fits = face_append_character(text, face_windows_character(bytes[at++]));
-    else fits = face_append_character(text, face_next_in_utf_16(bytes, size, &at, encoding - FACE_UTF_16_BIG));
+    else fits = face_append_character(text, face_next_in_utf_16(bytes, size, &at, high));
     at += valid;
   }
   face_tidy_line_ends(text);

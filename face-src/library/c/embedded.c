@@ -91,7 +91,8 @@ static void face_take_messages(face_context *c) {
 
 static void face_host_fault(face_context *c, const face_site *site, const char *cause) {
   const char *file = site ? c->program->names[site->file] : "";
-  prefix_message message = {prefix_fault, -1, NULL, NULL, site ? site->line : 0, site ? site->column : 0, 0, 0};
+  prefix_message message = {prefix_fault, -1, NULL, NULL, site ? site->line : 0,
+                            site ? site->column : 0, 0, 0};
   face_take_messages(c);
   face_keep(c->host, &c->host->messages, &message, sizeof message);
   face_keep(c->host, &c->host->texts, cause, strlen(cause) + 1);

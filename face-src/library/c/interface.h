@@ -31,7 +31,7 @@ typedef struct {
   size_t start, end;
 } prefix_message;
 
-/* A cell of the postfix row: the number of a rule or a token, its label or "", and the text that it covers. */
+/* A cell of the postfix row: the number of a rule or a token, its label or "", and its text. */
 typedef struct {
   int number;
   const char *label;

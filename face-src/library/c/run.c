@@ -75,9 +75,9 @@ FACE_PRIVATE face_word face_cell(face_context *c, face_word row, face_word index
 }
 
 /* Calls the value of a `proc` parameter. */
-FACE_PRIVATE face_word face_call(face_context *c, face_word procedure, int count, const face_word *arguments) {
+FACE_PRIVATE face_word face_call(face_context *c, face_word procedure, int count, const face_word *values) {
   face_word *s = c->foreign_calls;
-  for (int i = 0; i < count; i++) c->words[i + 1] = arguments[i];
+  for (int i = 0; i < count; i++) c->words[i + 1] = values[i];
   face_word result = face_call_value(c, s, procedure);
   c->foreign_calls = s;
   return result;

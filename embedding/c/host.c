@@ -1,7 +1,7 @@
 /* Runs examples/json inside a C program, on each argument in turn.
  *
  *   face build --target c --library examples/json -o json.c
- *   cc -I. examples/embedding/c/host.c json.c -o host && ./host '[1, true]' '[1,'
+ *   cc -I. embedding/c/host.c json.c -o host && ./host '[1, true]' '[1,'
  */
 
 #include "json.h"

@@ -4,7 +4,7 @@ use std::env;
 use std::path::PathBuf;
 use std::process::Command;
 
-const PROGRAM: &str = "../../json";
+const PROGRAM: &str = "../../examples/json";
 
 fn main() {
     println!("cargo::rerun-if-changed={PROGRAM}");
