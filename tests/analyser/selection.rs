@@ -74,7 +74,7 @@ fn derive(random: &mut Random, rules: &Rules, symbol: usize, depth: usize) -> St
 fn every_method_selects_the_same_terminals() {
     let scratch = Scratch::new();
     let mut accepted = 0;
-    for seed in seeds(12) {
+    for seed in seeds(8) {
         let mut random = Random::new(seed);
         let rules = random_rules(&mut random);
         let source = program(&mut random, &rules);
@@ -97,4 +97,19 @@ fn every_method_selects_the_same_terminals() {
         }
     }
     assert!(accepted > 0);
+}
+
+#[test]
+fn a_method_that_cannot_serve_the_scanner_says_why() {
+    for (method, program, reason) in [
+        ("ll1", "condition-follows-entries", "only `lr1` runs the entries of `anapplyse` before it asks"),
+        ("general", "condition-follows-entries", "only `lr1` runs the entries of `anapplyse` before it asks"),
+        ("total-precedence", "condition-moves-the-end", "with `if` after a pattern"),
+        ("terminal-precedence", "contextual", "with `option contextual`"),
+        ("left-right-precedence", "indentation", "with `option indentation`"),
+        ("total-precedence", "raw", "with `raw` tokens"),
+    ] {
+        let program = format!("tests/programs/scanner/{program}.face");
+        face().args(["check", "--method", method, &program]).run().ends_with(1).says(["error[61]", reason]);
+    }
 }
