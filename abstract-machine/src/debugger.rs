@@ -274,6 +274,7 @@ impl Debugger<'_, '_> {
         let no_block =
             || Break::Mistake(format!("R{register} holds {}, not a live block.", self.machine.show(held)));
         let Value::Address(Address::Heap { block, .. }) = held.value() else { return Err(no_block()) };
+        let (block, _) = self.machine.heap.resolve(block, 0);
         for offset in 0..self.machine.heap.size(block).ok_or_else(no_block)? as i64 {
             let word = self.machine.load(Address::Heap { block, offset })?;
             self.say(&format!("{offset:6}| {}", self.machine.show(word)))?;

@@ -6,6 +6,8 @@ use std::fmt;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error {
     messages: Vec<Message>,
+    /// Lines in the form of a real emulator's.
+    verbatim: String,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -30,7 +32,11 @@ impl Message {
 
 impl Error {
     pub(super) fn new(messages: Vec<Message>) -> Self {
-        Error { messages }
+        Error { messages, verbatim: String::new() }
+    }
+
+    pub(super) fn verbatim(verbatim: String) -> Self {
+        Error { messages: Vec::new(), verbatim }
     }
 
     pub(super) fn at(place: impl Into<String>, cause: impl Into<String>) -> Self {
@@ -39,7 +45,7 @@ impl Error {
 
     /// The text to show, ended by a line feed, with terminal colours if asked.
     pub fn render(&self, colour: bool) -> String {
-        self.messages.iter().map(|message| message.render(colour)).collect()
+        self.messages.iter().fold(self.verbatim.clone(), |text, message| text + &message.render(colour))
     }
 }
 

@@ -80,7 +80,16 @@ fn spread_liveness(code: &mut [Instruction], dialect: Dialect) -> bool {
         if instruction.opcode.jumps() || instruction.opcode == Opcode::Rts {
             live |= instruction.target().map_or(anywhere, |target| code[target].flow);
         }
-        next = live & LIVE & !surely_set(&instruction, dialect) | tested(instruction.opcode);
+        let mut set = surely_set(&instruction, dialect);
+        // Before a BOV, a failure that keeps the comparison matters only where that leads.
+        let handler =
+            code.get(index + 1).filter(|next| next.opcode == Opcode::Bov).and_then(Instruction::target);
+        if compares_unless_it_fails(instruction.opcode)
+            && handler.is_some_and(|it| code[it].flow & COMPARISON_LIVE == 0)
+        {
+            set |= COMPARISON_LIVE;
+        }
+        next = live & LIVE & !set | tested(instruction.opcode);
         changed |= instruction.flow & TARGET != 0 && next & !instruction.flow != 0;
         code[index].flow |= next;
     }
@@ -95,6 +104,11 @@ fn tested(opcode: Opcode) -> u8 {
     }
 }
 
+fn compares_unless_it_fails(opcode: Opcode) -> bool {
+    use Opcode::*;
+    matches!(opcode, Add | Sub | Mul | Div | Mod | Quo | Rem | Rint | Rfloat)
+}
+
 /// The codes that an instruction sets whatever its operands. Moving an undefined value keeps the comparison.
 pub fn surely_set(instruction: &Instruction, dialect: Dialect) -> u8 {
     use Opcode::*;
@@ -103,7 +117,9 @@ pub fn surely_set(instruction: &Instruction, dialect: Dialect) -> u8 {
         Load if matches!(instruction.mode, Mode::Integer | Mode::Real) => COMPARISON_LIVE | classic_overflow,
         Load | Store | Push | Pop => classic_overflow,
         Opp | Cmp => COMPARISON_LIVE | classic_overflow,
-        Add | Sub | Mul | Div | Mod | Quo | Rem | Rint | Rfloat | Clk => LIVE,
+        Add | Sub | Mul if dialect == Dialect::Deca => LIVE,
+        opcode if compares_unless_it_fails(opcode) => OVERFLOW_LIVE,
+        Clk => LIVE,
         Shl | Shr | Fma | Rutf8 | Sclk => COMPARISON_LIVE,
         Float | Int | Tsto | New | Del => OVERFLOW_LIVE,
         _ => 0,

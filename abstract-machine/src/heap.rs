@@ -1,6 +1,7 @@
 //! The blocks that NEW makes and DEL frees.
 
-use super::word::{HEAP_FIELD_BITS, MAX_HEAP_OFFSET, Word};
+use super::word::{Address, HEAP_FIELD_BITS, MAX_HEAP_OFFSET, Word};
+use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
 
 /// A freed block's number is used again only after so many others, so that a stale address is noticed.
@@ -23,6 +24,10 @@ pub struct Heap {
     spares: [Vec<Box<[u64]>>; SPARE_SIZES],
     free_words: usize,
     empty_blocks: usize,
+    /// An offset too far for a word is held as a near one from a window: a number that is no block's, and
+    /// stands for a block and a distance.
+    windows: FxHashMap<(u32, i64), u32>,
+    behind_windows: FxHashMap<u32, (u32, i64)>,
 }
 
 impl Heap {
@@ -34,6 +39,8 @@ impl Heap {
             spares: Default::default(),
             free_words: words,
             empty_blocks: 0,
+            windows: FxHashMap::default(),
+            behind_windows: FxHashMap::default(),
         }
     }
 
@@ -50,22 +57,45 @@ impl Heap {
             }
             None => bytemuck::try_zeroed_slice_box(size).ok()?,
         };
-        let block = if self.freed.len() > QUARANTINE {
-            self.freed.pop_front()?
-        } else if self.blocks.len() < MAX_BLOCKS
-            && self.blocks.try_reserve(1).and(self.views.try_reserve(1)).is_ok()
-        {
-            self.views.push([0; 2]);
-            self.blocks.push(None);
-            self.blocks.len() as u32 - 1
-        } else {
-            return None;
-        };
+        let block = if self.freed.len() > QUARANTINE { self.freed.pop_front()? } else { self.new_number()? };
         let words: &mut Box<[u64]> = self.blocks[block as usize].insert(words);
         self.views[block as usize] = [words.as_mut_ptr().expose_provenance(), size];
         self.free_words -= size;
         self.empty_blocks += usize::from(size == 0);
         Some(block)
+    }
+
+    fn new_number(&mut self) -> Option<u32> {
+        (self.blocks.len() < MAX_BLOCKS).then_some(())?;
+        self.blocks.try_reserve(1).and(self.views.try_reserve(1)).ok()?;
+        self.views.push([0; 2]);
+        self.blocks.push(None);
+        Some(self.blocks.len() as u32 - 1)
+    }
+
+    /// The word for an address. The same address always gives the same word.
+    pub fn word_for(&mut self, block: u32, offset: i64) -> Option<Word> {
+        let near = offset % (MAX_HEAP_OFFSET + 1);
+        let behind = (block, offset - near);
+        let block = match self.windows.get(&behind) {
+            _ if near == offset => block,
+            Some(&window) => window,
+            None => {
+                let window = self.new_number()?;
+                self.windows.insert(behind, window);
+                self.behind_windows.insert(window, behind);
+                window
+            }
+        };
+        Some(Word::address(Address::Heap { block, offset: near }))
+    }
+
+    /// The true block and offset for those of a word.
+    #[inline]
+    pub fn resolve(&self, block: u32, offset: i64) -> (u32, i64) {
+        self.behind_windows
+            .get(&block)
+            .map_or((block, offset), |&(block, distance)| (block, distance + offset))
     }
 
     /// Says whether the block was live.

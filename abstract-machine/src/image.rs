@@ -1,22 +1,25 @@
 //! A program as bytes that load without being copied.
 //!
-//! An image is `MAGIC`, the version, the dialect, then the header and each table of `Program`, each behind
+//! An image is `MAGIC`, the version, the dialect, whether it stands in, then the header and each table of `Program`, each behind
 //! its size in bytes. Numbers are 32 bits, little-endian. Any change of layout or meaning raises `VERSION`.
 
 use super::error::Error;
 use super::flow;
 use super::instruction::{Instruction, Mode, Opcode, REGISTERS, SP, Shape};
-use super::program::{Dialect, Header, Program};
+use super::program::{Dialect, Header, MAX_LINES, Program};
 use bytemuck::{CheckedBitPattern, bytes_of, cast_slice};
 use std::borrow::Cow;
 
 const MAGIC: &[u8] = b"\x7fIMA";
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
 
 impl Program {
     /// The bytes that [`Program::from_image`] loads.
     pub fn to_image(&self) -> Vec<u8> {
-        let mut image = [MAGIC, &VERSION.to_le_bytes(), &(self.dialect as u32).to_le_bytes()].concat();
+        let mut image = MAGIC.to_vec();
+        image.extend(
+            [VERSION, self.dialect as u32, self.stands_in.into()].into_iter().flat_map(u32::to_le_bytes),
+        );
         for table in [
             bytes_of(&self.header),
             cast_slice(&self.code),
@@ -58,6 +61,7 @@ impl Reader {
     fn program(&mut self) -> Option<Program> {
         let program = Program {
             dialect: *[Dialect::Classic, Dialect::Deca].get(self.number()? as usize)?,
+            stands_in: self.number()? != 0,
             header: *self.table::<Header>()?.first()?,
             code: self.table()?,
             reals: self.table()?,
@@ -78,7 +82,7 @@ fn is_well_formed(program: &Program) -> bool {
         .code
         .last()
         .is_some_and(|last| (last.opcode, last.mode, last.notes) == (Opcode::End, Mode::None, 0))
-        && length <= super::assembler::MAX_LINES as usize + 1
+        && length <= MAX_LINES as usize + 1
         && program.code.windows(2).all(|pair| is_valid(&pair[0], &pair[1], program))
         && (0..REGISTERS as u8).all(|register| ranked.contains(&register))
         && program.reals.iter().all(|&bytes| f64::from_le_bytes(bytes).is_finite())

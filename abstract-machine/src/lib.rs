@@ -5,6 +5,16 @@
 //! The module `step` defines what each instruction does. The engines are shortcuts for common cases and
 //! hand everything else back to it, which is why they agree on output, errors and cycles.
 //!
+//! Files import each other in one direction, which `tests/layers.rs` checks. From the bottom:
+//!
+//! | Layer | Modules |
+//! |---|---|
+//! | values and texts | `word`, `instruction`, `error`, `encoding`, `text`, `options` |
+//! | programs | `program`, `real`, `numbers`, `flow`, `assembler`, `image` |
+//! | a machine's state | `memory`, `heap`, `files`, `machine` |
+//! | what instructions do | `listing`, `backtrace`, `streams`, `services`, `step` |
+//! | ways to run | `interpreter`, `native`, `watch`, `run`, `debugger` |
+//!
 //! Modules name each other through `super`, so this tree also compiles as a module of another crate.
 
 #![deny(unsafe_code)]

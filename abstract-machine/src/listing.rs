@@ -68,10 +68,13 @@ impl Machine<'_, '_> {
             Value::Code(index) => format!("@code {}", self.program.code_name(index as usize)),
             Value::Address(Address::Null) => "null".into(),
             Value::Address(Address::Stack(offset)) => format!("@{offset}(GB)"),
-            Value::Address(Address::Heap { block, offset }) => match self.heap.size(block) {
-                Some(size) => format!("@block {block} (size {size}) offset {offset}"),
-                None => format!("@block {block} (freed)"),
-            },
+            Value::Address(Address::Heap { block, offset }) => {
+                let (block, offset) = self.heap.resolve(block, offset);
+                match self.heap.size(block) {
+                    Some(size) => format!("@block {block} (size {size}) offset {offset}"),
+                    None => format!("@block {block} (freed)"),
+                }
+            }
         }
     }
 

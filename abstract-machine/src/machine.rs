@@ -47,6 +47,8 @@ pub struct Machine<'a, 's> {
     pub streams: &'a mut Streams<'s>,
     pub buffers: &'a mut Buffers,
     pub pending_errors: Vec<u8>,
+    /// The bytes written since the last WNL. It is right only for a program that stands in.
+    pub column: usize,
     pub input_ended: bool,
     pub encoding_is_checked: bool,
     /// The file that `;@select-input` has put in the place of the input stream.
@@ -91,6 +93,7 @@ impl<'a, 's> Machine<'a, 's> {
             streams,
             buffers,
             pending_errors: Vec::new(),
+            column: 0,
             input_ended: false,
             encoding_is_checked: false,
             selected_input: None,
@@ -137,7 +140,8 @@ impl<'a, 's> Machine<'a, 's> {
             _ => match self.register(base).value() {
                 Value::Address(Address::Stack(offset)) => Ok(Address::Stack(offset + distance)),
                 Value::Address(Address::Heap { block, offset }) => {
-                    Ok(Address::Heap { block, offset: offset + distance })
+                    let (block, offset) = self.heap.resolve(block, offset + distance);
+                    Ok(Address::Heap { block, offset })
                 }
                 _ => Err(bad_register("base", base, self.register(base), "the address of a word")),
             },

@@ -18,11 +18,13 @@ Examples:
   ima -t hello.ass                     and print the cycles it took
   ima --dialect deca -p 50000 a.ass    follow ima 2020a, with a larger stack
   ima compiler.ass --tree source.cas   give the program an option and an input file
+  ima --like ensimag -s a.ass          stand in for ima 2020a under a test script
   ima -d hello.ass                     debug it
   ima --profile hello.ass              see where its cycles go
 
 Exit status: 0 after HALT, 1 after ERROR or an error in the program, 2 for wrong usage.";
 
+const EMULATORS: [(&str, Dialect); 2] = [("classic", Dialect::Classic), ("ensimag", Dialect::Deca)];
 const MAX_STACK_WORDS: u64 = 500_000_000;
 const MAX_TEXT_BYTES: u64 = 1 << 30;
 
@@ -31,10 +33,13 @@ const MAX_TEXT_BYTES: u64 = 1 << 30;
 #[command(name = "ima", version, disable_version_flag = true, args_override_self = true, after_help = EXAMPLES)]
 #[command(override_usage = "ima [OPTIONS] FILE [ARG]...")]
 struct Command {
-    /// The emulator to follow where the two real ones disagree
-    #[arg(long, default_value = "classic")]
+    /// The emulator to follow where the two real ones disagree [default: classic]
+    #[arg(long)]
     #[arg(value_parser = choice([("classic", Dialect::Classic), ("deca", Dialect::Deca)]))]
-    dialect: Dialect,
+    dialect: Option<Dialect>,
+    /// Stand in for a real emulator, with its output, status and refusals [default: $IMA_LIKE]
+    #[arg(long, value_name = "EMULATOR", conflicts_with_all = ["dialect", "allow_files"], value_parser = choice(EMULATORS))]
+    like: Option<Dialect>,
     /// How to run; results are the same, and hosts other than x86-64 always interpret
     #[arg(long, default_value = "native")]
     #[arg(value_parser = choice([("interpreter", Engine::Interpreter), ("native", Engine::Native)]))]
@@ -91,22 +96,40 @@ fn choice<T: Copy + Send + Sync + 'static>(pair: [(&'static str, T); 2]) -> impl
 }
 
 /// The classic `-t` takes no value and ima 2020a's takes the heap's size: the next word tells them apart.
+/// That one also reads `10_000`.
 fn arguments() -> Vec<OsString> {
+    const VALUED: [&str; 8] =
+        ["--dialect", "--like", "--engine", "--stack", "--heap", "--max-steps", "-p", "-T"];
     let mut words: Vec<OsString> = std::env::args_os().collect();
-    let is_number = |word: &OsString| word.to_str().is_some_and(|word| word.parse::<u64>().is_ok());
     let mut index = 1;
     while index + 2 < words.len() && words[index].as_encoded_bytes().starts_with(b"-") {
-        if words[index] == "-t" && is_number(&words[index + 1]) {
+        let number = words[index + 1].to_str().and_then(|word| word.replace('_', "").parse::<u64>().ok());
+        if words[index] == "-t" && number.is_some() {
             words[index] = "--heap".into();
         }
-        let valued = ["--dialect", "--engine", "--stack", "--heap", "--max-steps", "-p", "-T"];
-        index += if valued.iter().any(|&flag| words[index] == flag) { 2 } else { 1 };
+        if VALUED.iter().any(|&flag| words[index] == flag) {
+            index += 1;
+            words[index] = number.map_or(words[index].clone(), |number| number.to_string().into());
+        }
+        index += 1;
     }
     words
 }
 
+/// The emulator that `IMA_LIKE` names.
+fn default_like() -> Option<Dialect> {
+    let value = std::env::var_os("IMA_LIKE").filter(|value| !value.is_empty())?;
+    EMULATORS.into_iter().find(|&(name, _)| value == name).map(|(_, dialect)| dialect).or_else(|| {
+        let cause = format!("IMA_LIKE must be `classic` or `ensimag`, not `{}`", value.display());
+        Command::command().error(ErrorKind::InvalidValue, cause).exit()
+    })
+}
+
 fn main() -> ExitCode {
-    let command = Command::parse_from(arguments());
+    let mut command = Command::parse_from(arguments());
+    if command.like.is_none() && command.dialect.is_none() && !command.allow_files {
+        command.like = default_like();
+    }
     if let Some(shell) = command.completions {
         let mut script = Vec::new();
         clap_complete::generate(shell, &mut Command::command(), "ima", &mut script);
@@ -128,17 +151,21 @@ fn run(command: &Command, colour: bool) -> Result<u8, String> {
     let unreadable =
         |path: &Path, error| format!("{}: error: cannot read the file: {error}\n", path.display());
     let path = Path::new(&command.words[0]);
-    let mut bytes =
-        Vec::with_capacity(path.metadata().map_or(0, |file| file.len().min(MAX_TEXT_BYTES) as usize));
-    File::open(path)
-        .and_then(|file| file.take(MAX_TEXT_BYTES + 1).read_to_end(&mut bytes))
-        .map_err(|error| unreadable(path, error))?;
-    if bytes.len() as u64 > MAX_TEXT_BYTES {
-        return Err(unreadable(path, io::Error::other("the text is larger than 1 GiB")));
-    }
-    let text = decode_assembly(&bytes);
-    let program = Program::assemble(&path.to_string_lossy(), &text, command.dialect)
-        .map_err(|error| error.render(colour))?;
+    let bytes = match (read(path), command.like) {
+        (Err(error), Some(like)) if error.kind() == io::ErrorKind::NotFound => {
+            return Ok(refuse_like(like, &format!("  IMA -- Fichier {} introuvable\n", path.display())));
+        }
+        (bytes, _) => bytes.map_err(|error| unreadable(path, error))?,
+    };
+    let (name, text) = (path.to_string_lossy(), decode_assembly(&bytes));
+    let program = match command.like {
+        Some(like) => match Program::assemble_like(&name, &bytes, like) {
+            Ok(program) => program,
+            Err(error) => return Ok(refuse_like(like, &error.render(false))),
+        },
+        None => Program::assemble(&name, &text, command.dialect.unwrap_or_default())
+            .map_err(|error| error.render(colour))?,
+    };
 
     let (arguments, mut files): (Vec<_>, Vec<_>) =
         command.words[1..].iter().partition(|word| word.as_encoded_bytes().starts_with(b"-"));
@@ -153,7 +180,11 @@ fn run(command: &Command, colour: bool) -> Result<u8, String> {
     if let Some(file) = files.first() {
         options.input_kind = InputKind::Whole;
         options.input_name = file.as_encoded_bytes().into();
-        input = open_text(file.as_ref()).map_err(|error| unreadable(file.as_ref(), error))?;
+        let opened = match command.like {
+            Some(_) => File::open(file).map(|file| Box::new(file) as _),
+            None => open_text(file.as_ref()),
+        };
+        input = opened.map_err(|error| unreadable(file.as_ref(), error))?;
     }
     let streams = Streams { input: &mut input, output: &mut io::stdout().lock(), errors: &mut io::stderr() };
     if command.debug {
@@ -162,12 +193,26 @@ fn run(command: &Command, colour: bool) -> Result<u8, String> {
     drop(text);
     drop(bytes);
     let outcome = program.run(&options, streams).map_err(|error| error.render(colour))?;
-    if let Some(limit) = command.max_cycles.filter(|&limit| !outcome.finished && outcome.cycles > Some(limit))
-    {
+    let passed_limit = options.max_cycles.filter(|&limit| !outcome.finished && outcome.cycles > Some(limit));
+    if let (Some(limit), None) = (passed_limit, command.like) {
         let _ = writeln!(io::stderr(), "{}: stopped after more than {limit} cycles (-T)", path.display());
     }
-    print_cycles(command, &program, outcome);
+    let _ = io::stdout().write_all(last_lines(command, &program, outcome, passed_limit.is_some()).as_bytes());
     Ok(outcome.status)
+}
+
+fn read(path: &Path) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::with_capacity(path.metadata()?.len().min(MAX_TEXT_BYTES) as usize);
+    if File::open(path)?.take(MAX_TEXT_BYTES + 1).read_to_end(&mut bytes)? as u64 > MAX_TEXT_BYTES {
+        return Err(io::Error::other("the text is larger than 1 GiB"));
+    }
+    Ok(bytes)
+}
+
+/// Writes where the real emulator does, and gives its status.
+fn refuse_like(like: Dialect, message: &str) -> u8 {
+    let _ = io::stdout().write_all(message.as_bytes());
+    (like == Dialect::Deca).into()
 }
 
 fn options(command: &Command, colour: bool) -> Options {
@@ -179,7 +224,7 @@ fn options(command: &Command, colour: bool) -> Options {
     options.stack = command.stack;
     options.heap = command.heap;
     options.max_steps = command.max_steps;
-    options.max_cycles = command.max_cycles;
+    options.max_cycles = command.max_cycles.filter(|&limit| limit > 0 || command.like.is_none());
     options.count_cycles = command.time || command.statistics || command.max_cycles.is_some();
     options.line_feed_after_writes = command.line_feeds;
     options.line_buffered = io::stdout().is_terminal();
@@ -190,12 +235,19 @@ fn options(command: &Command, colour: bool) -> Options {
 }
 
 /// In the words of the real emulators, which course scripts look for.
-fn print_cycles(command: &Command, program: &Program, outcome: Outcome) {
-    let Some(cycles) = outcome.cycles.filter(|_| outcome.finished) else { return };
-    let time = format!("Temps d'execution :  {cycles}");
-    if command.statistics {
-        let _ = writeln!(io::stdout(), "Nombre d'instructions : {:8}  {time}", program.instruction_count());
-    } else if command.time && outcome.status == 0 {
-        let _ = writeln!(io::stdout(), "{time}");
+fn last_lines(command: &Command, program: &Program, outcome: Outcome, is_out_of_time: bool) -> String {
+    let is_out_of_time = is_out_of_time && command.like.is_some();
+    let mut lines = String::from(if is_out_of_time { "ERREUR : Limite de temps (-T) ecoulee\n" } else { "" });
+    if let Some(cycles) = outcome.cycles.filter(|_| outcome.finished || is_out_of_time) {
+        let remark = if is_out_of_time { " (LIMITE ECOULEE)" } else { "" };
+        let is_past_counting = command.like == Some(Dialect::Deca) && i32::try_from(cycles).is_err();
+        let count = if is_past_counting { "### DES EONS ###".into() } else { format!(" {cycles}") };
+        let time = format!("Temps d'execution{remark} : {count}\n");
+        if command.statistics {
+            lines += &format!("Nombre d'instructions : {:8}  {time}", program.instruction_count());
+        } else if command.time && outcome.status == 0 {
+            lines += &time;
+        }
     }
+    if lines.is_empty() && outcome.line_is_open { "\n".into() } else { lines }
 }

@@ -1,7 +1,7 @@
 //! Numbers as text: literals, what RINT and RFLOAT read, and what WFLOAT and WFLOATX write.
 
 use super::program::Dialect;
-use super::real::{CLASSIC_DIGITS, Exact, Reals, Rounding};
+use super::real::{CLASSIC_DIGITS, Exact, Reals, Rounding, minus, scientific};
 
 /// Recognises `[+-]digits[e digits]` or `[+-]digits.digits[e[+-]digits]`, a byte at a time.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -11,7 +11,11 @@ pub enum Syntax {
     Whole,
     /// RFLOAT too reads through an integer's exponent before it refuses the number.
     WholeExponentMark,
+    WholeExponentSign,
     WholeExponent,
+    /// For RFLOAT, a point and digits after that exponent make the number a real, and are otherwise ignored.
+    LatePoint,
+    LateFraction,
     Point,
     Fraction,
     ExponentMark,
@@ -27,7 +31,10 @@ impl Syntax {
             (Start | Sign | Whole, b'0'..=b'9') => Some(Whole),
             (Whole, b'.') if real => Some(Point),
             (Whole, b'e' | b'E') => Some(WholeExponentMark),
-            (WholeExponentMark | WholeExponent, b'0'..=b'9') => Some(WholeExponent),
+            (WholeExponentMark, b'+' | b'-') if real => Some(WholeExponentSign),
+            (WholeExponentMark | WholeExponentSign | WholeExponent, b'0'..=b'9') => Some(WholeExponent),
+            (WholeExponent, b'.') if real => Some(LatePoint),
+            (LatePoint | LateFraction, b'0'..=b'9') => Some(LateFraction),
             (Point | Fraction, b'0'..=b'9') => Some(Fraction),
             (Fraction, b'e' | b'E') => Some(ExponentMark),
             (ExponentMark, b'+' | b'-') => Some(ExponentSign),
@@ -38,7 +45,11 @@ impl Syntax {
 
     pub fn is_complete(self, real: bool) -> bool {
         use Syntax::*;
-        if real { matches!(self, Fraction | Exponent) } else { matches!(self, Whole | WholeExponent) }
+        if real {
+            matches!(self, Fraction | Exponent | LateFraction)
+        } else {
+            matches!(self, Whole | WholeExponent)
+        }
     }
 }
 
@@ -53,6 +64,8 @@ pub fn integer_input(token: &str, dialect: Dialect) -> Option<i32> {
 
 /// The value of a well-formed real, if it is in range.
 pub fn real_input(token: &str, reals: Reals) -> Option<f64> {
+    let late = token.split_once(['e', 'E']).and_then(|(whole, rest)| Some((whole, rest.split_once('.')?.0)));
+    let token = &late.map_or(token.into(), |(whole, exponent)| format!("{whole}.0e{exponent}"));
     let nearest = nearest_real(token, reals.dialect)?;
     if reals.rounding == Rounding::ToNearest {
         return reals.result(nearest.into());
@@ -90,11 +103,21 @@ pub fn real_literal(token: &str, dialect: Dialect) -> Result<f64, &'static str> 
         None => token
             .bytes()
             .try_fold(Syntax::Start, |syntax, byte| syntax.next(byte, true))
-            .filter(|syntax| syntax.is_complete(true))
+            .filter(|syntax| matches!(syntax, Syntax::Fraction | Syntax::Exponent))
             .and_then(|_| nearest_real(token, dialect))
             .ok_or("is not of the form 1.5 or 1.5E+3")?,
     };
     if value.is_finite() { Ok(value) } else { Err("is too large") }
+}
+
+/// ima 2020a keeps so many bits after the point of a hexadecimal real, even if the first ones are zeros.
+pub fn cut_as_ima_2020a(token: &str, value: f64) -> f64 {
+    const FRACTION_BITS: i32 = f32::MANTISSA_DIGITS as i32 - 1;
+    let Some(exponent) = token.split_once('p').and_then(|(_, exponent)| exponent.parse::<i32>().ok()) else {
+        return value;
+    };
+    let unit = 2f64.powi(exponent.max(f32::MIN_EXP - 1) - FRACTION_BITS);
+    (value / unit).trunc() * unit
 }
 
 /// Reads what follows `0x` as a 32-bit real, cutting off the bits that do not fit.
@@ -126,22 +149,6 @@ pub fn decimal(value: f64, dialect: Dialect) -> String {
     }
 }
 
-/// `value` with so many significant digits, ties away from zero.
-pub fn scientific(value: f64, digits: usize, mark: char) -> String {
-    // No double comes so close to a tie, without being one, that these digits would hide it.
-    let exact = format!("{:.60e}", value.abs());
-    let (mantissa, exponent) = exact.split_once('e').unwrap_or_default();
-    let mut exponent: i32 = exponent.parse().unwrap_or(0);
-    let leading = mantissa.bytes().filter(u8::is_ascii_digit).take(digits + 1);
-    let mut rounded = (leading.fold(0u64, |number, digit| number * 10 + u64::from(digit - b'0')) + 5) / 10;
-    let unit = 10u64.pow(digits as u32 - 1);
-    if rounded == unit * 10 {
-        (rounded, exponent) = (unit, exponent + 1);
-    }
-    let (sign, width) = (sign(value), digits - 1);
-    format!("{sign}{}.{:0width$}{mark}{exponent:+03}", rounded / unit, rounded % unit)
-}
-
 /// What WFLOATX writes: printf's `%a`.
 pub fn hexadecimal(value: f64) -> String {
     const FRACTION_BITS: u32 = f64::MANTISSA_DIGITS - 1;
@@ -154,9 +161,5 @@ pub fn hexadecimal(value: f64) -> String {
     };
     let fraction = format!(".{:013x}", bits & ((1 << FRACTION_BITS) - 1));
     let fraction = fraction.trim_end_matches('0').trim_end_matches('.');
-    format!("{}0x{whole}{fraction}p{exponent:+}", sign(value))
-}
-
-fn sign(value: f64) -> &'static str {
-    if value.is_sign_negative() { "-" } else { "" }
+    format!("{}0x{whole}{fraction}p{exponent:+}", minus(value))
 }

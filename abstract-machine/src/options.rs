@@ -117,4 +117,7 @@ pub struct Outcome {
     pub finished: bool,
     /// The cycles taken, if [`Options::count_cycles`] was set.
     pub cycles: Option<u64>,
+    /// A program that stands in has written something since its last WNL. The real emulators end that line
+    /// when they exit.
+    pub line_is_open: bool,
 }

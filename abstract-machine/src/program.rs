@@ -1,8 +1,10 @@
 //! An assembled program: its instructions, and the tables that they and the messages refer to.
 
-use super::instruction::{Instruction, Le32, Mode, REGISTERS, Service};
+use super::instruction::{Instruction, Le32, Mode, Opcode, REGISTERS, Service};
 use bytemuck::{Pod, Zeroable};
 use std::borrow::Cow;
+
+pub(super) const MAX_LINES: u32 = 50_000_000;
 
 /// Which real emulator to follow where the two disagree.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -70,8 +72,10 @@ pub(super) struct Header {
 #[derive(Clone, Default)]
 pub struct Program {
     pub(super) dialect: Dialect,
+    /// It follows the dialect's real emulator in every detail: see [`Program::assemble_like`].
+    pub(super) stands_in: bool,
     pub(super) header: Header,
-    /// Ends with `Opcode::End`.
+    /// Ends with `Opcode::End`; when standing in, with one more for each label that no instruction follows.
     pub(super) code: Cow<'static, [Instruction]>,
     pub(super) reals: Cow<'static, [[u8; 8]]>,
     pub(super) texts: Cow<'static, [Span]>,
@@ -84,12 +88,19 @@ pub struct Program {
 impl Program {
     /// The number of instructions in the text.
     pub fn instruction_count(&self) -> usize {
-        self.code.len().saturating_sub(1)
+        self.code.iter().rposition(|instruction| instruction.opcode != Opcode::End).map_or(0, |last| last + 1)
     }
 
     /// Whether it has a `;@command-line`, and so tells its options from its files itself.
     pub fn reads_command_line(&self) -> bool {
         self.code.iter().any(|instruction| instruction.service() == Some(Service::CommandLine))
+    }
+
+    /// Adds bytes to the program's own.
+    pub(super) fn keep(&mut self, bytes: &[u8]) -> Span {
+        let span = Span { start: Le32::new(self.bytes.len() as u32), length: Le32::new(bytes.len() as u32) };
+        self.bytes.to_mut().extend_from_slice(bytes);
+        span
     }
 
     pub(super) fn slice(&self, span: Span) -> &[u8] {
@@ -123,17 +134,44 @@ impl Program {
         self.places[..self.places.partition_point(|place| place.start.index() <= index)].last()
     }
 
-    /// An instruction's cycles, but for the extra one of a true condition and those of an integer DIV.
+    fn is_like(&self, dialect: Dialect) -> bool {
+        self.stands_in && self.dialect == dialect
+    }
+
+    pub(super) fn divides_integers(&self) -> bool {
+        !self.is_like(Dialect::Deca)
+    }
+
+    pub(super) fn compares_addresses(&self) -> bool {
+        !self.is_like(Dialect::Classic)
+    }
+
+    /// The classic emulator charges more than its course's text says.
+    pub(super) fn integer_mul_extra_cycles(&self) -> u32 {
+        if self.is_like(Dialect::Classic) { 15 } else { 0 }
+    }
+
+    /// ima 2020a charges only the operand for comparing addresses.
+    pub(super) fn address_cmp_refund(&self) -> u32 {
+        if self.dialect == Dialect::Deca { Opcode::Cmp.cycles() } else { 0 }
+    }
+
+    /// An instruction's cycles, but for those that depend on a condition or on its operands' types.
     #[inline]
     pub(super) fn cycles(&self, instruction: &Instruction) -> u32 {
-        let operand = match instruction.mode {
+        instruction.opcode.cycles() + self.operand_cycles(instruction)
+    }
+
+    #[inline]
+    pub(super) fn operand_cycles(&self, instruction: &Instruction) -> u32 {
+        match instruction.mode {
             Mode::None | Mode::Register => 0,
             Mode::Label if self.dialect == Dialect::Classic => 0,
+            Mode::Integer if self.is_like(Dialect::Classic) && instruction.opcode == Opcode::Tsto => 0,
             Mode::Integer | Mode::Real | Mode::Null | Mode::Label => 2,
             Mode::Indirect => 4,
             Mode::Indexed => 5,
             Mode::Text => 2 * self.text_of(instruction).len() as u32,
-        };
-        instruction.opcode.cycles() + operand
+        }
     }
 }

@@ -4,7 +4,6 @@
 //! round the exact result in any direction and to any lower precision.
 
 use super::instruction::Opcode;
-use super::numbers;
 use super::program::Dialect;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -156,5 +155,25 @@ pub fn round_decimal(value: f64) -> f64 {
         let up = fraction > 0.5 || fraction == 0.5 && size.mul_add(power, -scaled) >= 0.0;
         return ((whole + f64::from(u8::from(up))) / power).copysign(value);
     }
-    numbers::scientific(value, CLASSIC_DIGITS, 'e').parse().unwrap_or(value)
+    scientific(value, CLASSIC_DIGITS, 'e').parse().unwrap_or(value)
+}
+
+/// `value` with so many significant digits, ties away from zero.
+pub fn scientific(value: f64, digits: usize, mark: char) -> String {
+    // No double comes so close to a tie, without being one, that these digits would hide it.
+    let exact = format!("{:.60e}", value.abs());
+    let (mantissa, exponent) = exact.split_once('e').unwrap_or_default();
+    let mut exponent: i32 = exponent.parse().unwrap_or(0);
+    let leading = mantissa.bytes().filter(u8::is_ascii_digit).take(digits + 1);
+    let mut rounded = (leading.fold(0u64, |number, digit| number * 10 + u64::from(digit - b'0')) + 5) / 10;
+    let unit = 10u64.pow(digits as u32 - 1);
+    if rounded == unit * 10 {
+        (rounded, exponent) = (unit, exponent + 1);
+    }
+    let (sign, width) = (minus(value), digits - 1);
+    format!("{sign}{}.{:0width$}{mark}{exponent:+03}", rounded / unit, rounded % unit)
+}
+
+pub fn minus(value: f64) -> &'static str {
+    if value.is_sign_negative() { "-" } else { "" }
 }

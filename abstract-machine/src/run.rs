@@ -1,10 +1,11 @@
 //! Running a program from start to end: its memory, the choice of engine, and the outcome.
 
 use super::error::Error;
+use super::instruction::Opcode;
 use super::machine::{Machine, Stop};
 use super::memory::{MAX_STACK_WORDS, Memory};
 use super::options::{Engine, Options, Outcome, Streams};
-use super::program::Program;
+use super::program::{Dialect, Program};
 use super::{interpreter, native, watch};
 
 const DEFAULT_STACK_WORDS: usize = 10_000;
@@ -50,12 +51,43 @@ impl Program {
 impl Machine<'_, '_> {
     /// Sends what is left of the output, and says how the program ended.
     pub(super) fn conclude(&mut self, stop: Stop) -> Result<Outcome, Error> {
+        let line_is_open = self.program.stands_in && self.column > 0;
         let cycles = self.options.count_cycles.then_some(self.state.cycles);
+        let outcome = |status, finished| Ok(Outcome { status, finished, cycles, line_is_open });
         match (stop, self.flush()) {
+            (Stop::Error(cause), Ok(())) if self.program.stands_in => {
+                let report = self.report_as_real(&cause);
+                if let Err(Stop::Error(cause)) =
+                    self.write(report.as_bytes(), false).and_then(|()| self.flush())
+                {
+                    return Err(self.error((*cause).into()));
+                }
+                let status = (self.program.dialect == Dialect::Deca).into();
+                Ok(Outcome { status, finished: false, cycles: None, line_is_open: false })
+            }
             (Stop::Error(cause), _) | (_, Err(Stop::Error(cause))) => Err(self.error((*cause).into())),
             (Stop::StepLimit, _) => Err(self.out_of_steps()),
-            (Stop::Exit(status), _) => Ok(Outcome { status, finished: true, cycles }),
-            (Stop::CycleLimit | Stop::ClosedPipe, _) => Ok(Outcome { status: 0, finished: false, cycles }),
+            (Stop::Exit(status), _) => outcome(status, true),
+            (Stop::CycleLimit | Stop::ClosedPipe, _) => outcome(0, false),
         }
+    }
+
+    /// A run-time error as the real emulators lay it out: it starts at the third column.
+    fn report_as_real(&self, cause: &str) -> String {
+        const INDENT: &str = "  ";
+        let (program, instruction) = (self.program, &self.program.code[self.pc()]);
+        let gap = INDENT.get(self.column..).map_or(format!("\n{INDENT}"), String::from);
+        if instruction.opcode != Opcode::End {
+            return format!("{gap}** IMA ** ERREUR ** Ligne {} : \n    {cause}\n", instruction.line.get());
+        }
+        let start =
+            match program.label_before(self.pc()).filter(|label| label.instruction.index() == self.pc()) {
+                Some(label) => {
+                    let name = program.string(label.name).to_ascii_lowercase();
+                    format!("Pas d'instruction apres l'etiquette {name}\n{INDENT}")
+                }
+                None => gap,
+            };
+        format!("{start}** IMA ** ERREUR ** Plus d'instructions !!\n")
     }
 }

@@ -1,7 +1,6 @@
 //! What each instruction does, in full. The engines defer to this for every case that they do not shorten.
 //!
-//! Where the real machines leave a failed operation undetermined, ADD, SUB, MUL and SHL on integers wrap
-//! around (as ima 2020a does), and the others keep their destination and set EQ.
+//! A failed operation keeps its register and the comparison, except where a real emulator does otherwise.
 
 use super::instruction::{INTEGER_DIV_EXTRA_CYCLES, Instruction, Opcode, note};
 use super::machine::{Machine, Stop};
@@ -9,7 +8,7 @@ use super::numbers;
 use super::program::Dialect;
 use super::real::{Rounding, sign};
 use super::streams::wrong_type;
-use super::word::{Address, Value, Word, saturate};
+use super::word::{Address, Value, Word};
 use std::time::UNIX_EPOCH;
 
 const SECONDS_FROM_1970_TO_2001: u64 = 978_307_200;
@@ -24,11 +23,37 @@ impl Machine<'_, '_> {
         let (program, pc) = (self.program, self.state.pc);
         let instruction = &program.code[pc as usize];
         self.state.steps += 1;
-        self.state.cycles += u64::from(program.cycles(instruction));
-        let jump = self.execute(instruction)?;
+        let jump = if program.stands_in {
+            self.execute_against_the_clock(instruction)?
+        } else {
+            self.state.cycles += u64::from(program.cycles(instruction));
+            self.execute(instruction)?
+        };
         self.origin = (jump.is_some() && instruction.opcode != Opcode::Rts).then_some(pc);
         self.state.pc = jump.unwrap_or(pc + 1);
         Ok(())
+    }
+
+    /// ima 2020a tests its limit whenever it charges cycles: for the operand before the instruction acts, and
+    /// for the rest after, which for WSTR is in two parts.
+    #[inline(never)]
+    fn execute_against_the_clock(&mut self, instruction: &Instruction) -> Result<Option<u32>, Stop> {
+        let (operand, own) = (self.program.operand_cycles(instruction), instruction.opcode.cycles());
+        let is_text = instruction.opcode == Opcode::Wstr;
+        let (first, second) = if is_text { (own, operand) } else { (operand, own) };
+        self.state.cycles += u64::from(first);
+        if self.state.cycles < self.max_cycles {
+            self.state.cycles += u64::from(second);
+        } else if !is_text {
+            if instruction.has_address() {
+                self.address(instruction)?;
+            }
+            return Err(Stop::CycleLimit);
+        }
+        match self.execute(instruction) {
+            Ok(_) | Err(Stop::Exit(_)) if self.state.cycles >= self.max_cycles => Err(Stop::CycleLimit),
+            result => result,
+        }
     }
 
     #[inline]
@@ -70,8 +95,8 @@ impl Machine<'_, '_> {
                 self.set_register(register, word);
                 self.moved(word);
             }
-            Lea => self.set_register(register, Word::address(self.address(instruction)?)),
-            Pea => self.push(Word::address(self.address(instruction)?))?,
+            Lea => self.formed(instruction).map(|word| self.set_register(register, word))?,
+            Pea => self.formed(instruction).and_then(|word| self.push(word))?,
             Add | Sub | Mul | Div | Mod | Quo | Rem => {
                 self.arithmetic(opcode, self.operand(instruction)?, register)?
             }
@@ -98,8 +123,8 @@ impl Machine<'_, '_> {
                 (self.state.sp, self.state.lb) = (self.state.lb - 2, saved);
                 return Ok(Some(back));
             }
-            Addsp => self.state.sp = saturate(sp + i64::from(instruction.number())),
-            Subsp => self.state.sp = saturate(sp - i64::from(instruction.number())),
+            Addsp => self.state.sp = offset_in_range(sp + i64::from(instruction.number()))?,
+            Subsp => self.state.sp = offset_in_range(sp - i64::from(instruction.number()))?,
             Tsto => self.set_overflow(sp + i64::from(instruction.number()) > self.stack.size()),
             _ => self.execute_rare(instruction)?,
         }
@@ -133,13 +158,15 @@ impl Machine<'_, '_> {
                 self.state.overflow = if dialect == Dialect::Classic { 0 } else { had_overflow };
             }
             Shl => {
-                self.wrapping_result(register, 2 * i64::from(integer(self.register(register))?));
-                self.state.overflow |= had_overflow;
+                let doubled = dialect.integer(2 * i64::from(integer(self.register(register))?));
+                self.set_integer(register, doubled.unwrap_or(0));
+                self.state.overflow |= u32::from(doubled.is_none());
             }
             Shr => self.set_integer(register, integer(self.register(register))? / 2),
             Fma => {
-                let result =
-                    reals.fused(real(operand)?, real(self.register(register))?, real(self.register(1))?);
+                let (factor, old) = (real(operand)?, real(self.register(register))?);
+                let result = reals.fused(factor, old, real(self.register(1))?);
+                self.state.comparison = sign(old);
                 self.real_result(register, result);
                 self.state.overflow |= had_overflow;
             }
@@ -162,7 +189,9 @@ impl Machine<'_, '_> {
             }
             Del => {
                 let freed = match self.register(register).value() {
-                    Value::Address(Address::Heap { block, .. }) => self.heap.free(block),
+                    Value::Address(Address::Heap { block, .. }) => {
+                        self.heap.free(self.heap.resolve(block, 0).0)
+                    }
                     _ => false,
                 };
                 self.set_unless_failed(register, freed.then_some(Word::UNDEFINED));
@@ -187,7 +216,10 @@ impl Machine<'_, '_> {
             RoundTowardZero => self.reals.rounding = Rounding::TowardZero,
             Sclk => {
                 let since_1970 = self.started.duration_since(UNIX_EPOCH).unwrap_or_default().as_secs();
-                self.set_integer(1, saturate(since_1970.saturating_sub(SECONDS_FROM_1970_TO_2001) as i64));
+                self.set_integer(
+                    1,
+                    since_1970.saturating_sub(SECONDS_FROM_1970_TO_2001).try_into().unwrap_or(i32::MAX),
+                );
             }
             Clk => {
                 let seconds = self.started.elapsed().unwrap_or_default().as_secs_f64();
@@ -205,6 +237,18 @@ impl Machine<'_, '_> {
             _ => return Err(Stop::error("the program runs past its last instruction; HALT is missing")),
         }
         Ok(())
+    }
+
+    /// The word for the address that LEA or PEA names.
+    fn formed(&mut self, instruction: &Instruction) -> Result<Word, Stop> {
+        match self.address(instruction)? {
+            Address::Stack(offset) => offset_in_range(offset).map(Word::stack),
+            Address::Heap { block, offset } => {
+                let word = self.heap.word_for(block, offset_in_range(offset)?.into());
+                word.ok_or_else(|| Stop::error("there is no room left for an address so far from its block"))
+            }
+            Address::Null => Ok(Word::NULL),
+        }
     }
 
     #[inline(always)]
@@ -259,7 +303,14 @@ impl Machine<'_, '_> {
     #[inline(always)]
     fn compare(&mut self, left: Word, right: Word) -> Result<(), Stop> {
         let wrong = || wrong_types(Opcode::Cmp, "two integers, reals or memory addresses", right, left);
-        self.state.comparison = comparison(left, right).ok_or_else(wrong)?;
+        let comparison = comparison(left, right).ok_or_else(wrong)?;
+        if matches!(left.value(), Value::Address(_)) {
+            if !self.program.compares_addresses() {
+                return Err(wrong_types(Opcode::Cmp, "two integers or two reals", right, left));
+            }
+            self.state.cycles = self.state.cycles.wrapping_sub(self.program.address_cmp_refund().into());
+        }
+        self.state.comparison = comparison;
         self.clear_classic_overflow();
         Ok(())
     }
@@ -275,7 +326,13 @@ impl Machine<'_, '_> {
         match opcode {
             Add => self.wrapping_result(register, left + right),
             Sub => self.wrapping_result(register, left - right),
-            Mul => self.wrapping_result(register, left * right),
+            Mul => {
+                self.state.cycles += u64::from(self.program.integer_mul_extra_cycles());
+                self.wrapping_result(register, left * right);
+            }
+            Div if !self.program.divides_integers() => {
+                return Err(Stop::error("DIV needs two reals; QUO divides integers"));
+            }
             _ => {
                 let result = match opcode {
                     Rem => left.checked_rem(right),
@@ -297,6 +354,9 @@ impl Machine<'_, '_> {
         let word = self.register(register);
         let result = match (opcode, word.value(), operand.value()) {
             (Add | Sub | Mul | Div, Value::Real(left), Value::Real(right)) => {
+                if opcode != Div && self.program.dialect == Dialect::Deca {
+                    self.state.comparison = sign(left);
+                }
                 self.reals.operate(opcode, left, right)
             }
             (Mod | Quo | Rem, ..) => return Err(wrong_types(opcode, "two integers", operand, word)),
@@ -316,22 +376,28 @@ impl Machine<'_, '_> {
         self.set_register(register, result.unwrap_or(self.register(register)));
     }
 
+    /// Only ima 2020a wraps around.
     #[inline(always)]
     fn wrapping_result(&mut self, register: u8, exact: i64) {
-        let result = self.program.dialect.integer(exact);
-        self.set_overflow(result.is_none());
-        self.set_integer(register, (exact as i32).max(self.program.dialect.least_integer()));
+        self.integer_result(register, self.program.dialect.integer(exact));
+        if self.program.dialect == Dialect::Deca {
+            self.set_integer(register, exact as i32);
+        }
     }
 
     fn integer_result(&mut self, register: u8, result: Option<i32>) {
         self.set_unless_failed(register, result.map(Word::integer));
-        self.state.comparison = result.unwrap_or(0);
+        self.state.comparison = result.unwrap_or(self.state.comparison);
     }
 
     fn real_result(&mut self, register: u8, result: Option<f64>) {
         self.set_unless_failed(register, result.map(Word::real));
-        self.state.comparison = result.map_or(0, sign);
+        self.state.comparison = result.map_or(self.state.comparison, sign);
     }
+}
+
+fn offset_in_range(offset: i64) -> Result<i32, Stop> {
+    offset.try_into().map_err(|_| Stop::error(format!("the address overflows: its offset would be {offset}")))
 }
 
 /// The comparison that CMP leaves, if it takes these types.

@@ -82,7 +82,7 @@ impl Machine<'_, '_> {
 
     /// What `byte`, just read in a number, tells of the way the input was saved. Only the first odd one counts.
     fn saved_form(&mut self, byte: u8) -> Option<&'static str> {
-        if byte.is_ascii_graphic() || self.encoding_is_checked {
+        if byte.is_ascii_graphic() || self.encoding_is_checked || self.program.stands_in {
             return None;
         }
         let start = &self.buffers.input[..self.state.input_end as usize];
@@ -113,7 +113,7 @@ impl Machine<'_, '_> {
         let to_errors = notes & note::STDERR != 0;
         let word = self.state.registers[1];
         match (opcode, word.value()) {
-            (Opcode::Wnl, _) => return self.write(b"\n", to_errors),
+            (Opcode::Wnl, _) => return self.end_line(to_errors),
             (Opcode::Wstr, _) if notes & note::FAULT != 0 => {
                 let report = self.fault_report(instruction);
                 self.cause.clear();
@@ -142,7 +142,12 @@ impl Machine<'_, '_> {
             (Opcode::Wint | Opcode::Wutf8, _) => return Err(wrong_type(opcode, "an integer in R1", word)),
             _ => return Err(wrong_type(opcode, "a real in R1", word)),
         }
-        if self.options.line_feed_after_writes { self.write(b"\n", to_errors) } else { Ok(()) }
+        let is_cut_short = self.program.stands_in && self.state.cycles >= self.max_cycles;
+        if self.options.line_feed_after_writes && !is_cut_short { self.end_line(to_errors) } else { Ok(()) }
+    }
+
+    pub fn end_line(&mut self, to_errors: bool) -> Result<(), Stop> {
+        self.write(b"\n", to_errors).inspect(|()| self.column = 0)
     }
 
     /// Pending errors always come before pending output, which lets the engines add to the latter freely.
@@ -159,6 +164,7 @@ impl Machine<'_, '_> {
                 Ok(())
             };
         }
+        self.column += bytes.len();
         for piece in bytes.chunks(BUFFER_BYTES) {
             if self.state.output_length as usize + piece.len() > BUFFER_BYTES {
                 self.flush()?;

@@ -73,13 +73,13 @@ impl Word {
         Word::tagged(STACK_TAG, offset as u32)
     }
 
-    /// An offset too large to hold becomes the nearest one that fits, which no access can use either.
+    /// Its offset must fit: see `Heap::word_for`.
     pub fn address(address: Address) -> Word {
         match address {
             Address::Null => Word::NULL,
-            Address::Stack(offset) => Word::stack(saturate(offset)),
+            Address::Stack(offset) => Word::stack(offset as i32),
             Address::Heap { block, offset } => {
-                let offset = offset.clamp(-MAX_HEAP_OFFSET, MAX_HEAP_OFFSET) as u64 & HEAP_FIELD_MASK;
+                let offset = offset as u64 & HEAP_FIELD_MASK;
                 Word(HEAP_PREFIX << PREFIX_SHIFT | u64::from(block) << HEAP_FIELD_BITS | offset)
             }
         }
@@ -125,8 +125,4 @@ impl Word {
             Value::Code(_) => "a code address",
         }
     }
-}
-
-pub fn saturate(offset: i64) -> i32 {
-    offset.clamp(i32::MIN.into(), i32::MAX.into()) as i32
 }

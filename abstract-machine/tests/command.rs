@@ -17,6 +17,7 @@ fn prepare(assembly: impl AsRef<[u8]>, arguments: &str) -> (TempDir, Command) {
     let folder = TempDir::new().unwrap();
     std::fs::write(folder.path().join("p.ass"), assembly).unwrap();
     let mut command = Command::new(env!("CARGO_BIN_EXE_ima"));
+    command.env_remove("IMA_LIKE");
     command.current_dir(&folder).args(arguments.split_whitespace());
     command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     (folder, command)
@@ -146,6 +147,7 @@ fn a_wanted_stack_shrinks_to_fit_a_memory_cap() {
     let capped = |flags: &str| {
         let script = format!("ulimit -v 500000; exec \"$0\" {flags} p.ass");
         Command::new("sh")
+            .env_remove("IMA_LIKE")
             .current_dir(&folder)
             .args(["-c", &script, env!("CARGO_BIN_EXE_ima")])
             .output()

@@ -113,7 +113,7 @@ impl<'a> Cursor<'a> {
 }
 
 /// Names a character, above all those that come with text pasted from a PDF and look like another.
-fn describe(character: char) -> String {
+pub fn describe(character: char) -> String {
     let code = format!("U+{:04X}", u32::from(character));
     match character {
         '\n' | '\r' => "the end of the line".into(),

@@ -1,10 +1,9 @@
 //! Labels by name, whatever the case. Until the text ends, an operand holds its label's number.
 
-use super::super::instruction::{Le32, Opcode};
+use super::super::instruction::Le32;
 use super::super::program::{Label, Program};
 use super::cursor::{Mistake, shorten};
-use super::opcode_named;
-use super::operands::base_named;
+use super::names::{base_named, is_reserved};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::hash::{Hash, Hasher};
 
@@ -29,7 +28,8 @@ impl Hash for Caseless<'_> {
 
 struct Entry<'a> {
     name: &'a str,
-    first_offset: u32,
+    /// Of its definition, or else of its first use.
+    offset: u32,
     /// The line of its definition, or 0.
     line: u32,
     instruction: u32,
@@ -48,7 +48,7 @@ impl<'a> Labels<'a> {
     /// The number of the label met at `offset`.
     pub fn number(&mut self, name: &'a str, offset: usize) -> u32 {
         *self.numbers.entry(Caseless(name)).or_insert_with(|| {
-            self.entries.push(Entry { name, first_offset: offset as u32, line: 0, instruction: 0 });
+            self.entries.push(Entry { name, offset: offset as u32, line: 0, instruction: 0 });
             self.entries.len() as u32 - 1
         })
     }
@@ -70,7 +70,7 @@ impl<'a> Labels<'a> {
             let cause = format!("the label `{}` is already defined on line {}", shorten(name), entry.line);
             return Err(Mistake::new(offset, cause));
         }
-        (entry.line, entry.instruction) = (line, instruction as u32);
+        (entry.offset, entry.line, entry.instruction) = (offset as u32, line, instruction as u32);
         let label = Label { name: program.keep(name.as_bytes()), instruction: Le32::new(entry.instruction) };
         program.labels.to_mut().push(label);
         Ok(())
@@ -82,22 +82,18 @@ impl<'a> Labels<'a> {
                 Some(_) => format!("{0} can only be the base of an address, as in 0({0})", entry.name),
                 None => format!("the label `{}` is not defined", shorten(entry.name)),
             };
-            Mistake::new(entry.first_offset as usize, cause)
+            Mistake::new(entry.offset as usize, cause)
         })
+    }
+
+    /// Gives the labels of the instruction `end` the ones after it, in the order of their definitions.
+    pub fn spread_from(&mut self, end: u32) {
+        let mut last: Vec<_> = self.entries.iter_mut().filter(|entry| entry.instruction == end).collect();
+        last.sort_by_key(|entry| entry.offset);
+        last.into_iter().zip(end + 1..).for_each(|(entry, instruction)| entry.instruction = instruction);
     }
 
     pub fn instruction(&self, number: Le32) -> Le32 {
         Le32::new(self.entries[number.index()].instruction)
     }
-}
-
-/// A word that only one real emulator knows is a fine label for the other, and so for us.
-fn is_reserved(name: &str) -> bool {
-    use Opcode::*;
-    let in_one_dialect = |opcode| {
-        matches!(opcode, Mod | Quo | Rem | Shl | Shr | Fma | New | Del | Rutf8 | Wutf8 | Wfloatx | Sclk | Clk)
-            || matches!(opcode, Error | RoundToNearest | RoundUpward | RoundDownward | RoundTowardZero)
-    };
-    base_named(name).is_some_and(|base| base != super::super::instruction::SP)
-        || opcode_named(name).is_some_and(|opcode| !in_one_dialect(opcode))
 }

@@ -3,18 +3,23 @@
 mod annotations;
 mod cursor;
 mod labels;
+mod names;
 mod operands;
+mod state;
+mod strict;
+mod tokens;
 
 use self::annotations::Annotations;
 use self::cursor::{Cursor, Mistake};
 use self::labels::Labels;
+use self::names::opcode_named;
+use self::state::Assembler;
 use super::error::Error;
 use super::flow;
 use super::instruction::{Instruction, Le32, Mode, Opcode};
-use super::program::{Dialect, Program, Span};
+use super::program::{Dialect, MAX_LINES, Program};
 use super::text::{MAX_TEXT_BYTES, end_assembly_lines};
 
-pub const MAX_LINES: u32 = 50_000_000;
 const MAX_MISTAKES: usize = 20;
 
 impl Program {
@@ -24,9 +29,25 @@ impl Program {
             return Err(Error::at(name, "the text is larger than 1 GiB"));
         }
         let text = &*end_assembly_lines(text.strip_prefix('\u{feff}').unwrap_or(text).into());
+        Program { dialect, ..Program::default() }.filled_from(name, text)
+    }
+
+    /// Assembles a program that stands in for the dialect's real emulator, under a course's test scripts.
+    ///
+    /// What that one refuses is refused, and the error renders as it would start its own. Annotations are
+    /// comments. [`Program::run`] counts its cycles, and writes a run-time error on the output as it does.
+    pub fn assemble_like(name: &str, bytes: &[u8], dialect: Dialect) -> Result<Program, Error> {
+        if bytes.len() > MAX_TEXT_BYTES {
+            return Err(Error::at(name, "the text is larger than 1 GiB"));
+        }
+        let text = strict::check(bytes, dialect).map_err(Error::verbatim)?;
+        Program { dialect, stands_in: true, ..Program::default() }.filled_from(name, &text)
+    }
+
+    fn filled_from(self, name: &str, text: &str) -> Result<Program, Error> {
         let mut assembler = Assembler {
             cursor: Cursor::new(text),
-            program: Program { dialect, ..Program::default() },
+            program: self,
             code: Vec::with_capacity((text.len() / 12).min(1 << 20)),
             labels: Labels::with_capacity((text.len() / 160).min(1 << 20)),
             annotations: Annotations::default(),
@@ -38,21 +59,6 @@ impl Program {
         }
         Ok(assembler.finish())
     }
-
-    /// Adds bytes to the program's own.
-    fn keep(&mut self, bytes: &[u8]) -> Span {
-        let span = Span { start: Le32::new(self.bytes.len() as u32), length: Le32::new(bytes.len() as u32) };
-        self.bytes.to_mut().extend_from_slice(bytes);
-        span
-    }
-}
-
-struct Assembler<'a> {
-    cursor: Cursor<'a>,
-    program: Program,
-    code: Vec<Instruction>,
-    labels: Labels<'a>,
-    annotations: Annotations<'a>,
 }
 
 impl<'a> Assembler<'a> {
@@ -117,26 +123,30 @@ impl<'a> Assembler<'a> {
     }
 
     fn finish(self) -> Program {
-        let Assembler { mut program, mut code, labels, .. } = self;
+        let Assembler { mut program, mut code, mut labels, .. } = self;
+        let (length, last) = (code.len(), code[code.len() - 1]);
+        let end = Instruction::new(Opcode::End, last.line.get(), last.column.into());
+        code.push(end);
+        if program.stands_in {
+            // The real emulators name the label that no instruction follows, so each gets an end of its own.
+            for label in
+                program.labels.to_mut().iter_mut().filter(|label| label.instruction.index() == length)
+            {
+                label.instruction = Le32::new(code.len() as u32);
+                code.push(end);
+            }
+            labels.spread_from(length as u32);
+        }
         for instruction in code.iter_mut().filter(|instruction| instruction.mode == Mode::Label) {
             instruction.value = labels.instruction(instruction.value);
+            // They fail as soon as they take its address.
+            if instruction.value.index() > length && !instruction.opcode.jumps() {
+                instruction.opcode = Opcode::Bra;
+            }
         }
-        let last = code[code.len() - 1];
-        code.push(Instruction::new(Opcode::End, last.line.get(), last.column.into()));
         flow::analyse(&mut code, program.dialect);
         program.header.registers_by_use = flow::rank_registers(&code);
         program.code = code.into();
         program
     }
-}
-
-fn opcode_named(name: &str) -> Option<Opcode> {
-    const LONGEST: usize = "SETROUND_TOWARDZERO".len();
-    Opcode::from_upper_case(name.as_bytes()).or_else(|| {
-        let mut buffer = [0; LONGEST];
-        let upper = buffer.get_mut(..name.len())?;
-        upper.copy_from_slice(name.as_bytes());
-        upper.make_ascii_uppercase();
-        Opcode::from_upper_case(upper)
-    })
 }

@@ -1,22 +1,10 @@
 //! The operands of one instruction, checked against its opcode.
 
-use super::super::instruction::{GB, Instruction, LB, Le32, Mode, Opcode, REGISTERS, SP, Shape};
+use super::super::instruction::{GB, Instruction, Le32, Mode, Opcode, REGISTERS, SP, Shape};
 use super::super::numbers;
-use super::Assembler;
 use super::cursor::{Mistake, shorten};
-
-/// R0..R15, GB, LB or SP.
-#[inline]
-pub fn base_named(name: &str) -> Option<u8> {
-    match *name.as_bytes() {
-        [b'R' | b'r', digit @ b'0'..=b'9'] => Some(digit - b'0'),
-        [b'R' | b'r', b'1', digit @ b'0'..=b'5'] => Some(10 + digit - b'0'),
-        [b'G' | b'g', b'B' | b'b'] => Some(GB),
-        [b'L' | b'l', b'B' | b'b'] => Some(LB),
-        [b'S' | b's', b'P' | b'p'] => Some(SP),
-        _ => None,
-    }
-}
+use super::names::base_named;
+use super::state::Assembler;
 
 impl Assembler<'_> {
     pub(super) fn read_operands(&mut self, instruction: &mut Instruction) -> Result<(), Mistake> {
@@ -153,6 +141,7 @@ impl Assembler<'_> {
         let token = self.cursor.since(start);
         let real = numbers::real_literal(token, self.program.dialect)
             .map_err(|fault| Mistake::new(start, format!("the real {} {fault}", shorten(token))))?;
+        let real = if self.program.stands_in { numbers::cut_as_ima_2020a(token, real) } else { real };
         (instruction.mode, instruction.value) = (Mode::Real, Le32::new(self.program.reals.len() as u32));
         self.program.reals.to_mut().push(real.to_le_bytes());
         Ok(())
@@ -177,7 +166,12 @@ impl Assembler<'_> {
             }
             self.cursor.offset += 1;
         };
-        let span = self.program.keep(quoted.replace("\"\"", "\"").as_bytes());
+        let text = quoted.replace("\"\"", "\"");
+        let span = if self.program.stands_in {
+            self.program.keep(&text.chars().map(|character| character as u8).collect::<Vec<_>>())
+        } else {
+            self.program.keep(text.as_bytes())
+        };
         (instruction.mode, instruction.value) = (Mode::Text, Le32::new(self.program.texts.len() as u32));
         self.program.texts.to_mut().push(span);
         Ok(())

@@ -18,6 +18,9 @@ use super::word::{Address, CODE_TAG, STACK_TAG, Value, Word};
 use std::hint::cold_path;
 use std::ops::Range;
 
+/// More than any operation costs, so that `step` runs the instruction that passes the limit.
+const CYCLES_LEFT_TO_STEP: u64 = 128;
+
 /// Runs the machine until it stops.
 pub fn run(machine: &mut Machine) -> Stop {
     let mut interpreter = Interpreter::new(machine);
@@ -81,7 +84,7 @@ impl Interpreter {
             least: machine.program.dialect.least_integer().into(),
             reals: machine.reals,
             heap: &mut machine.heap,
-            limits: (machine.max_steps, machine.max_cycles),
+            limits: (machine.max_steps, machine.max_cycles.saturating_sub(CYCLES_LEFT_TO_STEP)),
             program: machine.program,
             state: machine.state,
             stack: machine.stack.reborrow(),
@@ -367,7 +370,11 @@ impl<const COUNTS: bool, const TURNS: bool> Core<'_, COUNTS, TURNS> {
             return match opcode {
                 Opcode::Add => self.result(register, left + right),
                 Opcode::Sub => self.result(register, left - right),
-                Opcode::Mul => self.result(register, left * right),
+                Opcode::Mul => self.result(register, left * right).inspect(|()| {
+                    if COUNTS {
+                        self.state.cycles += u64::from(self.program.integer_mul_extra_cycles());
+                    }
+                }),
                 _ => None,
             };
         }
@@ -394,7 +401,14 @@ impl<const COUNTS: bool, const TURNS: bool> Core<'_, COUNTS, TURNS> {
             (Some(left), Some(right)) => left - right,
             _ => {
                 cold_path();
-                comparison(left, right)?.into()
+                let comparison = comparison(left, right)?;
+                if matches!(left.value(), Value::Address(_)) {
+                    self.program.compares_addresses().then_some(())?;
+                    // Making an address has cost at least as much.
+                    self.state.cycles -=
+                        u64::from(if COUNTS { self.program.address_cmp_refund() } else { 0 });
+                }
+                comparison.into()
             }
         };
 

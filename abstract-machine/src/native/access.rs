@@ -7,18 +7,12 @@ use super::super::memory::{MARGIN_WORDS, SIGN};
 use super::super::program::Dialect;
 use super::super::word::{HEAP_FIELD_BITS, HEAP_PREFIX, PREFIX_SHIFT, STACK_TAG, Word};
 use super::bounds::Bounds;
-use super::emitter::{Aside, Emitter};
+use super::emitter::{Aside, Cell, Emitter};
 use super::exit::Term;
 use super::plan::Choice;
-use super::routines::{HOST_LB, HOST_SP, RAX, RDX, Slot, register_offset};
+use super::routines::{HOST_LB, HOST_SP, RAX, RDX, register_offset};
+use super::slots::Slot;
 use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi, dynasm};
-
-/// The stack word at `offset`, plus the host register `index` if there is one.
-#[derive(Clone, Copy)]
-pub struct Cell {
-    pub index: Option<u8>,
-    pub offset: i32,
-}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Access {
@@ -42,25 +36,6 @@ impl Emitter<'_> {
     /// For small offsets only.
     pub fn box_offset(&self, offset: i32) -> i32 {
         self.context.layout.boxes as i32 + 8 * offset
-    }
-
-    /// A host register that holds the word of a machine register: its own, or `scratch`.
-    pub fn in_host(&mut self, register: u8, scratch: u8) -> u8 {
-        self.context.homes[usize::from(register)].unwrap_or_else(|| {
-            dynasm!(self.ops; mov Rq(scratch), [rbx + register_offset(register)]);
-            scratch
-        })
-    }
-
-    pub fn term_in_host(&mut self, term: Term, scratch: u8) -> u8 {
-        match term {
-            Term::Register(register) => self.in_host(register, scratch),
-            Term::Scratch => RDX,
-            Term::Constant(value) => {
-                dynasm!(self.ops; mov Rd(scratch), value);
-                scratch
-            }
-        }
     }
 
     pub fn bounds_of(&self, term: Term) -> Bounds {

@@ -9,18 +9,11 @@ use super::access::Access;
 use super::bounds::Bounds;
 use super::emitter::Emitter;
 use super::exit::{Term, Undo};
-use super::routines::{RAX, RDX, Slot};
+use super::routines::{RAX, RDX};
+use super::slots::Slot;
 use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi, dynasm};
 
 impl Emitter<'_> {
-    pub fn add_constant(&mut self, host: u8, amount: i32) {
-        match i8::try_from(amount) {
-            Ok(0) => {}
-            Ok(byte) => dynasm!(self.ops; add Rd(host), BYTE byte),
-            Err(_) => dynasm!(self.ops; add Rd(host), amount),
-        }
-    }
-
     /// MUL, OPP, SHL and SHR.
     pub fn integer_operation(&mut self, instruction: &Instruction) {
         let Instruction { opcode, register, .. } = *instruction;
@@ -45,6 +38,9 @@ impl Emitter<'_> {
         let exit = self.exit();
         self.require_in_range(RAX, Bounds { least: i64::MIN, most: i64::MAX }, exit);
         self.integer_result(register, RAX);
+        if opcode == Opcode::Mul {
+            self.charge(self.context.program.integer_mul_extra_cycles() as i32, 0);
+        }
     }
 
     /// Checks the result that the host has just made, whose exact value is within `exact`.
@@ -229,6 +225,7 @@ impl Emitter<'_> {
             ; neg dl
             ; movsx edx, dl
         );
+        self.charge(-(self.context.program.address_cmp_refund() as i32), 0);
         self.owe_comparison(Term::Scratch, Term::Constant(0));
     }
 

@@ -6,10 +6,11 @@
 use super::super::flow;
 use super::super::instruction::{Instruction, Opcode, Relation};
 use super::super::word::{CODE_TAG, STACK_TAG, STACK_TAG_BIT, Word};
-use super::access::{Access, Cell};
-use super::emitter::{Aside, Emitter, Placement};
+use super::access::Access;
+use super::emitter::{Aside, Cell, Emitter, Placement};
 use super::exit::{Owed, Term};
-use super::routines::{CYCLES, OVERFLOW, RAX, RDX, Slot};
+use super::routines::{CYCLES, OVERFLOW, RAX, RDX};
+use super::slots::Slot;
 use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi, dynasm};
 
 /// The code of a host jump or call from one address of the arena to another.

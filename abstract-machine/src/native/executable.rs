@@ -107,6 +107,6 @@ unsafe extern "sysv64" fn perform(context: *mut c_void) -> bool {
     let Context { machine, stop } = unsafe { &mut *context.cast::<Context>() };
     machine.origin = None;
     *stop = machine.step().err();
-    super::routines::publish_heap(machine);
+    super::slots::publish_heap(machine);
     stop.is_none()
 }

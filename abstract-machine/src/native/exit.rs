@@ -5,7 +5,7 @@
 
 use super::super::machine::Machine;
 use super::super::word::Word;
-use super::routines::Slot;
+use super::slots::Slot;
 
 /// One side of a comparison of integers.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -44,16 +44,18 @@ pub struct Exit {
 impl Exit {
     pub fn take(&self, machine: &mut Machine) {
         let Owed { comparison, no_overflow, sp, cycles, steps } = self.owed;
-        let value = |term| match term {
+        let value = |machine: &Machine, term| match term {
             Term::Constant(value) => value,
             Term::Register(register) => machine.register(register).payload(),
             Term::Scratch => machine.state.host[Slot::Scratch as usize] as i32,
         };
         if let Some(Undo { register, term, subtracted }) = self.undo {
             let undo = if subtracted { i32::wrapping_add } else { i32::wrapping_sub };
-            machine.set_register(register, Word::integer(undo(value(Term::Register(register)), value(term))));
-        } else if let Some((left, right)) = comparison {
-            machine.state.comparison = value(left).cmp(&value(right)) as i32;
+            let before = undo(value(machine, Term::Register(register)), value(machine, term));
+            machine.set_register(register, Word::integer(before));
+        }
+        if let Some((left, right)) = comparison {
+            machine.state.comparison = value(machine, left).cmp(&value(machine, right)) as i32;
         }
         let state = &mut *machine.state;
         if no_overflow {

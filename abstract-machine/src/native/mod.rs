@@ -15,13 +15,16 @@ mod executable;
 mod exit;
 mod moves;
 mod plan;
+mod region;
 mod routines;
+mod slots;
 mod streams;
 
-use self::emitter::{Context, Landing, Placement};
+use self::emitter::{Context, Placement};
 use self::executable::{Arena, Code};
 use self::exit::Exit;
 use self::plan::{Setting, seen};
+use self::region::Landing;
 use self::routines::{CLEAN_EXIT, Routines};
 use super::flow;
 use super::instruction::Opcode;
@@ -109,7 +112,7 @@ impl<'a> Engine<'a> {
         if let Some(backend) = &self.backend
             && let Some(target) = self.regions[number].landing(machine, self.entries)
         {
-            routines::publish_heap(machine);
+            slots::publish_heap(machine);
             let exit = backend.arena.call(backend.routines.enter, target, machine)?;
             if exit != CLEAN_EXIT {
                 backend.exits[exit as usize].take(machine);
@@ -150,7 +153,7 @@ impl<'a> Engine<'a> {
         };
         let leave_cleanly = routines.leave_cleanly.address();
         let placement = Placement { start: arena.next().address(), leave_cleanly, entries: self.entries };
-        let compiled = emitter::compile(context, region.range.start, &seen, placement, exits)?;
+        let compiled = region::compile(context, region.range.start, &seen, placement, exits)?;
         let code = arena.append(&compiled.code)?;
         if let Some(old) = old {
             arena.write(old, &control::direct_transfer(old.address(), code.address(), false))?;
@@ -192,7 +195,7 @@ impl<'a> Backend<'a> {
                     .code
                     .iter()
                     .any(|instruction| directs_rounding(instruction.opcode)),
-                plain_output: !options.line_buffered && !options.line_feed_after_writes,
+                plain_output: !program.stands_in && !options.line_buffered && !options.line_feed_after_writes,
             },
             layout,
             homes: routines::homes(program),

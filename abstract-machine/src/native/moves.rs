@@ -3,11 +3,12 @@
 use super::super::flow;
 use super::super::instruction::{Instruction, Mode, Opcode};
 use super::super::word::STACK_TAG_BIT;
-use super::access::{Access, Cell};
+use super::access::Access;
 use super::bounds::Bounds;
-use super::emitter::Emitter;
+use super::emitter::{Cell, Emitter};
 use super::exit::Term;
-use super::routines::{HOST_SP, RAX, RDX, Slot};
+use super::routines::{HOST_SP, RAX, RDX};
+use super::slots::Slot;
 use dynasmrt::{DynasmApi, DynasmLabelApi, dynasm};
 
 impl Emitter<'_> {

@@ -8,7 +8,9 @@ use super::super::instruction::{GB, Instruction, Mode, Opcode, REGISTERS, Shape,
 use super::super::machine::Machine;
 use super::super::program::Program;
 use super::super::word::{Address, STACK_TAG, Value, Word};
-use super::streams::MAX_INLINE_TEXT;
+
+/// A longer text is left to `step`.
+const MAX_INLINE_TEXT: usize = 32;
 
 /// Bits for what an instruction has been seen to meet.
 pub mod seen {
@@ -267,6 +269,7 @@ fn strategy(program: &Program, pc: usize, seen: u8, setting: Setting) -> Strateg
         _ if opcode.jumps() => Strategy::Usual,
         _ if seen & seen::FAILURE != 0 || in_heap && seen & seen::STACK_BASE != 0 => Strategy::Perform,
         Lea | Pea if in_heap => Strategy::Perform,
+        Div if integers && !program.divides_integers() => Strategy::Leave,
         Load if notes != 0 => Strategy::Perform,
         // Saved registers are often undefined, and a copy between registers needs no bet.
         Push | Pop => Strategy::AnyWord,
@@ -275,7 +278,7 @@ fn strategy(program: &Program, pc: usize, seen: u8, setting: Setting) -> Strateg
         Load | Store | Add | Sub | Mul | Div | Mod | Quo | Rem | Opp | Cmp if integers => Strategy::Usual,
         Add | Sub | Mul | Div if types == seen::REAL && setting.rounds_to_nearest => Strategy::Reals,
         Cmp if types == seen::REAL => Strategy::Reals,
-        Cmp if types == seen::ADDRESS => Strategy::Addresses,
+        Cmp if types == seen::ADDRESS && program.compares_addresses() => Strategy::Addresses,
         Float if integers && setting.rounds_to_nearest => Strategy::Usual,
         Wstr if program.text_of(instruction).len() > MAX_INLINE_TEXT => Strategy::Perform,
         Wutf8 | Wnl | Wint | Wstr if setting.plain_output && notes & !note::BYTE == 0 => Strategy::Usual,

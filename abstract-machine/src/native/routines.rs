@@ -13,12 +13,12 @@
 
 use super::super::instruction::REGISTERS;
 use super::super::machine::Machine;
-use super::super::memory::{Layout, State};
+use super::super::memory::{Buffers, Layout, State};
 use super::super::program::{Dialect, Program};
 use super::super::real;
 use super::super::word::{CODE_TAG, EXPONENT_MASK, NULL_TAG, PREFIX_SHIFT, UNDEFINED_TAG, Word};
 use super::executable::{Arena, Code};
-use super::streams::emit_write_integer;
+use super::slots::Slot;
 use dynasmrt::x64::X64Relocation;
 use dynasmrt::{DynasmApi, DynasmLabelApi, VecAssembler, dynasm};
 use std::mem::offset_of;
@@ -44,45 +44,6 @@ const SP: i32 = offset_of!(State, sp) as i32;
 const LB: i32 = offset_of!(State, lb) as i32;
 const PC: i32 = offset_of!(State, pc) as i32;
 
-/// The uses of `State::host`.
-#[derive(Clone, Copy)]
-pub enum Slot {
-    /// The undefined word, which is also the least that is not an integer.
-    Undefined,
-    StackLimit,
-    MaxSteps,
-    MaxCycles,
-    HeapViews,
-    /// A divisor, or rdx as native code left it.
-    Scratch,
-    StackBase,
-    Context,
-    Callback,
-    /// Routine: leaves native code by the exit whose number is in eax.
-    Leave,
-    /// Routine: goes to the instruction in eax, in native code or not.
-    Dispatch,
-    /// Routine: has `step` run the instruction in eax.
-    Perform,
-    /// Routine: sets the comparison as a move of the word in rdx does.
-    Moved,
-    /// Routine: writes the integer in edx.
-    WriteInteger,
-    /// Routine: rounds xmm0 as the classic dialect does.
-    RoundDecimal,
-}
-
-impl Slot {
-    pub const fn offset(self) -> i32 {
-        (offset_of!(State, host) + 8 * self as usize) as i32
-    }
-
-    /// The offset in a byte, for shorter code. Every slot is near enough.
-    pub const fn near(self) -> i8 {
-        self.offset() as i8
-    }
-}
-
 /// The exit number for "nothing is pending, and the state's pc is right".
 pub const CLEAN_EXIT: u32 = u32::MAX;
 
@@ -99,11 +60,6 @@ pub fn homes(program: &Program) -> Homes {
 
 pub fn register_offset(register: u8) -> i32 {
     offset_of!(State, registers) as i32 + 8 * i32::from(register)
-}
-
-/// NEW may move the table of blocks, so native code is told where it is after any step.
-pub fn publish_heap(machine: &mut Machine) {
-    machine.state.host[Slot::HeapViews as usize] = machine.heap.views().as_ptr().expose_provenance() as u64;
 }
 
 pub struct Routines {
@@ -291,4 +247,53 @@ fn load_registers(ops: &mut Assembler, homes: &Homes) {
 fn store_registers(ops: &mut Assembler, homes: &Homes) {
     housed(homes).for_each(|(offset, home)| dynasm!(ops; mov [rbx + offset], Rq(home)));
     dynasm!(ops; mov [rbx + SP], r14d; mov [rbx + LB], r15d);
+}
+
+/// What the routine for WINT may write, whatever the number's length.
+pub const INTEGER_BYTES: usize = 16;
+
+pub fn output_buffer(layout: Layout) -> i32 {
+    layout.buffers as i32 + offset_of!(Buffers, output) as i32
+}
+
+/// The routine that adds edx to the output in decimal. It builds the digits backwards on the host's stack.
+fn emit_write_integer(ops: &mut Assembler, layout: Layout) {
+    const TENTH: u32 = 0xcccc_cccd;
+    const TENTH_SHIFT: i8 = 35;
+    dynasm!(ops
+        ; push rcx
+        ; push rsi
+        ; push rdx
+        ; mov rsi, rsp
+        ; sub rsp, INTEGER_BYTES as i32
+        ; mov eax, edx
+        ; neg eax
+        ; cmovs eax, edx
+        ; digit:
+        ; mov ecx, TENTH as i32
+        ; imul rcx, rax
+        ; shr rcx, TENTH_SHIFT
+        ; imul edx, ecx, -10
+        ; lea eax, [rax + rdx + b'0' as i32]
+        ; dec rsi
+        ; mov [rsi], al
+        ; mov eax, ecx
+        ; test eax, eax
+        ; jnz <digit
+        ; mov BYTE [rsi - 1], b'-' as i8
+        ; movsxd rdx, DWORD [rsp + INTEGER_BYTES as i32]
+        ; sar rdx, 63
+        ; add rsi, rdx
+        ; movups xmm0, [rsi]
+        ; mov eax, [rbx + OUTPUT_LENGTH]
+        ; movups [rbx + rax + output_buffer(layout)], xmm0
+        ; add rsp, INTEGER_BYTES as i32
+        ; add eax, esp
+        ; sub eax, esi
+        ; mov [rbx + OUTPUT_LENGTH], eax
+        ; pop rdx
+        ; pop rsi
+        ; pop rcx
+        ; ret
+    );
 }

@@ -1,21 +1,13 @@
 //! Native code for input and standard output. It works in the buffers, and leaves to have them renewed.
 
 use super::super::instruction::{Instruction, Opcode, note};
-use super::super::memory::{BUFFER_BYTES, Buffers, Layout};
+use super::super::memory::{BUFFER_BYTES, Buffers};
 use super::bounds::Bounds;
 use super::emitter::Emitter;
-use super::routines::{Assembler, INPUT_NEXT, OUTPUT_LENGTH, RDX, Slot};
+use super::routines::{INPUT_NEXT, INTEGER_BYTES, OUTPUT_LENGTH, RDX, output_buffer};
+use super::slots::Slot;
 use dynasmrt::{DynasmApi, DynasmLabelApi, dynasm};
 use std::mem::offset_of;
-
-/// A longer text is left to `step`.
-pub const MAX_INLINE_TEXT: usize = 32;
-/// What the routine for WINT may write, whatever the number's length.
-const INTEGER_BYTES: usize = 16;
-
-fn output_buffer(layout: Layout) -> i32 {
-    layout.buffers as i32 + offset_of!(Buffers, output) as i32
-}
 
 impl Emitter<'_> {
     /// The zero after the buffered input leads to the exit, as do NUL and the start of a longer character.
@@ -77,46 +69,4 @@ impl Emitter<'_> {
             ; ja =>exit
         );
     }
-}
-
-/// The routine that adds edx to the output in decimal. It builds the digits backwards on the host's stack.
-pub fn emit_write_integer(ops: &mut Assembler, layout: Layout) {
-    const TENTH: u32 = 0xcccc_cccd;
-    const TENTH_SHIFT: i8 = 35;
-    dynasm!(ops
-        ; push rcx
-        ; push rsi
-        ; push rdx
-        ; mov rsi, rsp
-        ; sub rsp, INTEGER_BYTES as i32
-        ; mov eax, edx
-        ; neg eax
-        ; cmovs eax, edx
-        ; digit:
-        ; mov ecx, TENTH as i32
-        ; imul rcx, rax
-        ; shr rcx, TENTH_SHIFT
-        ; imul edx, ecx, -10
-        ; lea eax, [rax + rdx + b'0' as i32]
-        ; dec rsi
-        ; mov [rsi], al
-        ; mov eax, ecx
-        ; test eax, eax
-        ; jnz <digit
-        ; mov BYTE [rsi - 1], b'-' as i8
-        ; movsxd rdx, DWORD [rsp + INTEGER_BYTES as i32]
-        ; sar rdx, 63
-        ; add rsi, rdx
-        ; movups xmm0, [rsi]
-        ; mov eax, [rbx + OUTPUT_LENGTH]
-        ; movups [rbx + rax + output_buffer(layout)], xmm0
-        ; add rsp, INTEGER_BYTES as i32
-        ; add eax, esp
-        ; sub eax, esi
-        ; mov [rbx + OUTPUT_LENGTH], eax
-        ; pop rdx
-        ; pop rsi
-        ; pop rcx
-        ; ret
-    );
 }

@@ -2,6 +2,7 @@
 
 #![allow(dead_code)]
 
+pub mod failures;
 pub mod generator;
 
 use abstract_machine::{Dialect, Engine, Options, Outcome, Program, Streams};
