@@ -57,7 +57,7 @@ impl Job {
     /// Runs it once. It must succeed.
     pub fn run(&self) -> Result<Cost> {
         let mut command = Command::new(&self.words[0]);
-        command.args(&self.words[1..]).stdout(File::create(&self.output)?);
+        command.env_remove("IMA_LIKE").args(&self.words[1..]).stdout(File::create(&self.output)?);
         command.stdin(match &self.input {
             Some(file) => File::open(file).with_context(|| file.display().to_string())?.into(),
             None => Stdio::null(),
