@@ -181,3 +181,13 @@ fn a_text_in_pieces_gives_what_a_file_does() {
         }
     }
 }
+
+#[test]
+fn a_message_shows_a_line_that_the_pipe_has_cut() {
+    let mut calc = Conversation::on_a_pipe(RUNS[0], "examples/calc".as_ref());
+    // A write of this size reaches a pipe in one piece.
+    calc.say(format!("{}1/0;", "\n".repeat(libc::PIPE_BUF - 4))).wait_until_read();
+    calc.say(" x = 2;\n");
+    let (status, output) = calc.finish();
+    assert!(status == 1 && output.contains("| 1/0; x = 2;\n"), "{output}");
+}
