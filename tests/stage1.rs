@@ -153,6 +153,7 @@ fn an_error_gives_the_place_and_writes_no_assembly() {
         ("row (1) proc g; g[2] = (0, 0) (); ()", "1:22", "outside its row"),
         ("row proc g; g[1] = g[1]; ()", "1:18", "defined by itself"),
         ("(write(2147483648))", "1:8", "too large"),
+        ("vector text v; (append(v; \"a\"))", "1:27", "a piece of this type"),
         ("(break)", "1:2", "outside a loop"),
         ("rep big b; ()", "1:9", "no type `big`"),
         ("record r = (elt a); (write(r(1).b))", "1:28", "no field `b`"),
