@@ -159,6 +159,7 @@ const LOOKING_AHEAD: &str = r#"grammar
   );
   row proc show;
   show[shown] = (->) write(line(); ":"; column(); "<"; text(); ">");
+  show[top] = show[shown];
   (anapplyse(top; show))
 "#;
 
@@ -170,7 +171,7 @@ fn a_text_in_pieces_gives_what_a_file_does() {
     for seed in seeds(3) {
         let mut random = Random::new(seed);
         let words = (0..60).map(|_| *random.pick(&pieces));
-        let text = "\u{feff}".to_owned() + &words.collect::<String>();
+        let text = "\u{feff} \n".to_owned() + &words.collect::<String>();
         let wanted = face().arg("run").arg(&program).arg(scratch.file("text", &text)).run().succeeds();
         for run in RUNS {
             let mut piped = Conversation::on_a_pipe(run, &program);
