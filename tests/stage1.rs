@@ -158,7 +158,7 @@ fn an_error_gives_the_place_and_writes_no_assembly() {
         ("rep big b; ()", "1:9", "no type `big`"),
         ("record r = (elt a); (write(r(1).b))", "1:28", "no field `b`"),
         ("record r = (elt a); (write(r(1)))", "1:28", "cannot write a record"),
-        ("record r = (elt a); (write(last(r).a))", "1:33", "cannot pass a record type"),
+        ("record r = (elt a); (write(pop(r).a))", "1:32", "cannot pass a record type"),
         ("record r = (elt a); (ignore(r(1; 2)))", "1:29", "wrong number of arguments"),
         ("(write(1, 2))", "1:9", "syntax error: found ','"),
     ] {
