@@ -172,3 +172,29 @@ fn a_read_takes_what_is_there_and_output_is_sent_before_it_waits() {
     program.run(&Options::default(), streams).unwrap();
     assert_eq!(String::from_utf8_lossy(&seen.take()), ">?2 b\n?3 ab\n");
 }
+
+#[test]
+#[cfg(unix)]
+fn the_command_needs_its_flag_and_a_full_disk_loses_nothing() {
+    let folder = tempfile::tempdir().unwrap();
+    let (program, path) = (folder.path().join("t.ass"), folder.path().join("out"));
+    let text = open("create", &path)
+        + &bytes(b"new")
+        + &ask("write")
+        + &ask("close")
+        + &ask("command-line")
+        + "HALT";
+    fs::write(&program, text.replace('|', "\n")).and(fs::write(&path, "old")).unwrap();
+    for (setting, flag, answers, contents) in [
+        (":", "", "-1 -1 -1 97 ", "old"),
+        ("trap '' XFSZ; ulimit -f 0", "--allow-files", "1 0 -1 97 ", "old"),
+        (":", "--allow-files", "1 0 0 97 ", "new"),
+    ] {
+        let mut command = std::process::Command::new("sh");
+        command.env_remove("IMA_LIKE").arg("-c").arg(format!("{setting}; exec \"$0\" {flag} \"$1\" a -o b"));
+        let output = command.arg(env!("CARGO_BIN_EXE_ima")).arg(&program).output().unwrap();
+        assert_eq!(String::from_utf8_lossy(&output.stdout), answers);
+        assert_eq!(fs::read_to_string(&path).unwrap(), contents);
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 2);
+    }
+}
