@@ -30,7 +30,6 @@ void keep(int number) { if (count == 10000) exit(1); row[count++] = number; }
 int yylex(void) { int c = getchar(); if (c == EOF) exit(0); at_end = c == '\n'; return at_end ? 0 : c; }
 void yyerror(const char *message) {}
 %}
-%define lr.type ielr
 "#;
 
 const BISON_TAIL: &str = r#"%%
@@ -103,13 +102,29 @@ impl Grammar {
     }
 }
 
+/// The rows that bison's parser gives, and whether bison saw conflicts. Nothing if bison aborts, or if its parser
+/// reduces for ever at a syntax error.
+fn ask_bison(grammar: &Grammar, lr_type: &str, texts: &[String]) -> Option<(String, bool)> {
+    let scratch = Scratch::new();
+    let (c, parser) = (scratch.path("g.c"), scratch.path("g"));
+    let bison = Tool::new("bison").arg(format!("-Dlr.type={lr_type}")).arg("-o").arg(&c);
+    let bison = bison.arg(scratch.file("g.y", grammar.for_bison())).env("LC_ALL", "C").run();
+    if bison.stderr.contains("Assertion") {
+        return None;
+    }
+    bison.ends_with(0);
+    Tool::new("cc").arg(&c).arg("-o").arg(&parser).run().ends_with(0);
+    let rows = Tool::new(&parser).input(texts.join("\n") + "\n").run();
+    (rows.status == Some(0)).then(|| (rows.text(), bison.stderr.contains("-Wconflicts")))
+}
+
 #[test]
 fn conflicts_are_settled_as_bison_settles_them() {
     if ["bison", "cc"].iter().any(|tool| Command::new(tool).arg("--version").output().is_err()) {
         return eprintln!("skipped: this needs bison and cc");
     }
     let mut accepted = 0;
-    for seed in seeds(15) {
+    for seed in seeds(25) {
         let random = &mut Random::new(seed);
         let grammar = Grammar::random(random);
         let texts: Vec<String> = (0..40).map(|i| grammar.text("x", 1 + i % 3, random)).collect();
@@ -119,22 +134,15 @@ fn conflicts_are_settled_as_bison_settles_them() {
             assert!(face_on(&["grammar"], source, "").text().contains("for ever"), "{context}");
             continue;
         };
-        let scratch = Scratch::new();
-        let (c, parser) = (scratch.path("g.c"), scratch.path("g"));
-        let bison = Tool::new("bison").arg(scratch.file("g.y", grammar.for_bison())).arg("-o").arg(&c);
-        let bison = bison.env("LC_ALL", "C").run();
-        if bison.stderr.contains("Assertion") {
-            continue; // Its IELR construction aborts on a few grammars.
+        let Some((rows, has_conflicts)) = ask_bison(&grammar, "ielr", &texts) else { continue };
+        if outcome.text() != rows {
+            // The two are defined to decide alike, but in bison 3.8 each loses sentences of a few grammars.
+            let canonical = ask_bison(&grammar, "canonical-lr", &texts).expect(&context).0;
+            assert_eq!(outcome.text(), canonical, "{context}");
+            println!("seed {seed} agrees only with canonical-lr");
         }
-        bison.ends_with(0);
-        Tool::new("cc").arg(&c).arg("-o").arg(&parser).run().ends_with(0);
-        let model = Tool::new(&parser).input(texts.join("\n") + "\n").run();
-        // At a syntax error, bison's default reductions may go on for ever.
-        if model.status == Some(0) {
-            assert_eq!(outcome.text(), model.text(), "{context}");
-            accepted += model.text().lines().filter(|line| !line.is_empty()).count();
-        }
-        if !bison.stderr.contains("-Wconflicts") {
+        accepted += rows.lines().filter(|line| !line.is_empty()).count();
+        if !has_conflicts {
             let plain = run_source(&grammar.for_face(""), "lr1", &texts).expect(&context);
             assert_eq!(plain.text(), outcome.text(), "{context}");
         }
@@ -174,6 +182,14 @@ fn only_lr1_obeys_option_yacc_and_the_report_lists_what_it_settles() {
     run_with("general", rules, "g").ends_with(1).says(["`option yacc` settles conflicts here"]);
     let report = face_on(&["grammar"], program(rules), "").succeeds();
     assert!(report.contains("conflict: before `e`") && report.contains("1 conflict in all"), "{report}");
+}
+
+#[test]
+fn option_yacc_ends_the_alternative_that_is_written_first() {
+    let rules =
+        "option yacc; nothing : /2; s : 'a', nothing /1 | 'a' /3 | many, '.'; many : 'b'+ /4 | 'b' /5;";
+    assert_eq!(run_with("lr1", rules, "a").succeeds(), "2 1 ");
+    assert_eq!(run_with("lr1", rules, "b.").succeeds(), "4 ");
 }
 
 #[test]

@@ -1,13 +1,14 @@
 //! Options, groups and repetitions, against the same grammars written out by the plainest method.
 
 use std::collections::BTreeMap;
+use std::slice::from_ref;
 
 use crate::agreement::{first_error, run_source};
 use crate::common::{Random, face_on, seeds};
 use crate::{METHODS, program, run_with};
 
-#[derive(Clone)]
-enum Part {
+#[derive(Clone, PartialEq)]
+pub enum Part {
     Terminal(char),
     Rule(usize),
     Group(Vec<Vec<Part>>),
@@ -62,24 +63,35 @@ fn alternative(random: &mut Random, rule: usize) -> Vec<Part> {
     parts
 }
 
+/// `symbol` may add to the spelling of each terminal and rule.
+pub fn spelt_with(parts: &[Part], symbol: &mut dyn FnMut(String) -> String) -> String {
+    let mut spelt = |part: &Part| match part {
+        Part::Terminal(letter) => symbol(format!("'{letter}'")),
+        Part::Rule(rule) => symbol(format!("r{rule}")),
+        Part::Group(choices) if choices.len() == 1 && choices[0].len() == 1 => {
+            spelt_with(&choices[0], symbol)
+        }
+        Part::Group(choices) => {
+            format!(
+                "({})",
+                choices.iter().map(|parts| spelt_with(parts, symbol)).collect::<Vec<_>>().join(" | ")
+            )
+        }
+        Part::Optional(item) => spelt_with(from_ref(item), symbol) + "?",
+        Part::Repeated { item, separator, may_be_absent } => {
+            let by = separator.map_or(String::new(), |letter| format!(" by '{letter}'"));
+            format!("{}{}{by}", spelt_with(from_ref(item), symbol), if *may_be_absent { '*' } else { '+' })
+        }
+    };
+    parts.iter().map(&mut spelt).collect::<Vec<_>>().join(", ")
+}
+
 fn spelt_sequence(parts: &[Part]) -> String {
-    parts.iter().map(spelt).collect::<Vec<_>>().join(", ")
+    spelt_with(parts, &mut |symbol| symbol)
 }
 
 fn spelt(part: &Part) -> String {
-    match part {
-        Part::Terminal(letter) => format!("'{letter}'"),
-        Part::Rule(rule) => format!("r{rule}"),
-        Part::Group(choices) if choices.len() == 1 && choices[0].len() == 1 => spelt(&choices[0][0]),
-        Part::Group(choices) => {
-            format!("({})", choices.iter().map(|parts| spelt_sequence(parts)).collect::<Vec<_>>().join(" | "))
-        }
-        Part::Optional(item) => spelt(item) + "?",
-        Part::Repeated { item, separator, may_be_absent } => {
-            let by = separator.map_or(String::new(), |letter| format!(" by '{letter}'"));
-            format!("{}{}{by}", spelt(item), if *may_be_absent { '*' } else { '+' })
-        }
-    }
+    spelt_sequence(from_ref(part))
 }
 
 type Ways = Vec<Vec<String>>;
@@ -123,10 +135,10 @@ impl Lists {
     }
 }
 
-struct Grammar(Vec<Vec<Vec<Part>>>);
+pub struct Grammar(pub Vec<Vec<Vec<Part>>>);
 
 impl Grammar {
-    fn random(random: &mut Random) -> Self {
+    pub fn random(random: &mut Random) -> Self {
         Self(
             (0..RULES)
                 .map(|rule| (0..1 + random.below(2)).map(|_| alternative(random, rule)).collect())
