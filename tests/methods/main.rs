@@ -10,6 +10,7 @@ mod oracle;
 mod ranks;
 mod repetition;
 mod scale;
+mod trees;
 
 const METHODS: [&str; 6] =
     ["lr1", "ll1", "terminal-precedence", "left-right-precedence", "total-precedence", "general"];
