@@ -1,7 +1,7 @@
 //! The command line of `face`. The comments on the items below are the text of `--help`.
 
 use crate::messages::wants_colour;
-use crate::{abstract_machine, bootstrap, samples};
+use crate::{abstract_machine, bootstrap, lsp, samples};
 use clap::{Args, Parser, ValueEnum, ValueHint};
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -84,6 +84,16 @@ Examples:
   face test examples/jcas
   face test --bless tiny")]
     Test(samples::Test),
+
+    /// Serve an editor: for FACE, or for the language that a program compiles
+    #[command(after_help = "\
+The editor starts this command, and speaks the Language Server Protocol on its input and output.
+
+Examples:
+  face lsp
+  face lsp examples/jcas
+  face lsp tiny -- --check")]
+    Lsp(lsp::Lsp),
 
     /// Rebuild the FACE compiler from its source, up to the fixpoint
     #[command(after_help = "\

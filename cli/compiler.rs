@@ -69,7 +69,7 @@ pub fn checkout() -> Option<PathBuf> {
 }
 
 /// The embedded ones, or those of the checkout that `FACE_CHECKOUT` names.
-fn compiler_and_library() -> Result<(Program, Cow<'static, str>)> {
+pub fn compiler_and_library() -> Result<(Program, Cow<'static, str>)> {
     let Some(checkout) = checkout() else {
         return Ok((Program::from_image(IMAGE)?, LIBRARY.into()));
     };

@@ -116,7 +116,7 @@ fn append_files(input: &mut String, kind: &str, files: &[Source]) {
 }
 
 /// The sources in `folder`, named by their paths from `base` on.
-fn read_folder(folder: &Path, base: &Path) -> Result<Vec<Source>> {
+pub fn read_folder(folder: &Path, base: &Path) -> Result<Vec<Source>> {
     let mut files = read_files(paths_in(folder, |path| has_extension(path, ["face", "ass"]))?, base)?;
     files.retain(|file| !file.is_whole_assembly_program());
     Ok(files)
@@ -140,7 +140,7 @@ fn has_extension(path: &Path, extensions: [&str; 2]) -> bool {
     path.extension().is_some_and(|extension| extensions.iter().any(|wanted| extension == *wanted))
 }
 
-fn paths_in(folder: &Path, is_wanted: fn(&Path) -> bool) -> Result<Vec<PathBuf>> {
+pub fn paths_in(folder: &Path, is_wanted: fn(&Path) -> bool) -> Result<Vec<PathBuf>> {
     let mut paths = Vec::new();
     list_files(folder, &mut paths, &mut HashSet::new())?;
     paths.retain(|path| is_wanted(path));
@@ -182,7 +182,7 @@ fn read_files(paths: Vec<PathBuf>, base: &Path) -> Result<Vec<Source>> {
 }
 
 /// A name must not end its `@@` line early.
-fn one_line(name: &str) -> String {
+pub fn one_line(name: &str) -> String {
     name.replace('\n', "\\n").replace('\r', "\\r")
 }
 

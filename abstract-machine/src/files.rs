@@ -7,6 +7,7 @@ use std::fs::{self, File, OpenOptions};
 use std::io::{self, ErrorKind, Read, Write};
 use std::iter::successors;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use tempfile::NamedTempFile;
 
 const MAX_OPEN_FILES: usize = 1000;
@@ -38,6 +39,7 @@ pub enum Closed {
 pub struct Files {
     access: FileAccess,
     max_text_mib: Option<u64>,
+    unsaved: Vec<(PathBuf, Arc<[u8]>)>,
     /// A file's number is one more than its index.
     open: Vec<Option<OpenFile>>,
     identities: FxHashMap<Key, i32>,
@@ -46,21 +48,36 @@ pub struct Files {
 impl Files {
     pub fn new(options: &Options) -> Files {
         let Options { files: access, max_text_mib, .. } = *options;
-        Files { access, max_text_mib, open: Vec::new(), identities: FxHashMap::default() }
+        let unsaved = options.unsaved.clone();
+        Files { access, max_text_mib, unsaved, open: Vec::new(), identities: FxHashMap::default() }
+    }
+
+    fn unsaved(&self, path: &Path) -> Option<Box<dyn Read>> {
+        let is_same = |other: &Path| {
+            other == path || key(path).is_ok_and(|own| key(other).is_ok_and(|others| own == others))
+        };
+        let (_, bytes) = self.unsaved.iter().find(|(other, _)| is_same(other))?;
+        Some(Box::new(io::Cursor::new(bytes.clone())))
     }
 
     /// Opens a file that the user named, which needs no permission.
     pub fn given_text(&self, path: &Path) -> io::Result<Box<dyn Read>> {
+        if let Some(source) = self.unsaved(path) {
+            return Ok(source);
+        }
         self.max_text_mib.map_or_else(|| open_text(path), |mib| open_text_within(path, mib))
     }
 
     pub fn open(&mut self, path: PathBuf, as_text: bool) -> io::Result<i32> {
         self.require(FileAccess::Read)?;
+        if let Some(source) = self.unsaved(&path) {
+            return self.add(path, Contents::Source(source));
+        }
         let metadata = path.metadata()?;
         if metadata.is_dir() {
             return Err(ErrorKind::IsADirectory.into());
         }
-        if self.access == FileAccess::Read && !metadata.is_file() {
+        if self.access != FileAccess::ReadWrite && !metadata.is_file() {
             return Err(io::Error::other("only regular files may be read here"));
         }
         let source = if as_text { self.given_text(&path)? } else { Box::new(File::open(&path)?) };
@@ -70,7 +87,7 @@ impl Files {
     /// Fails at once for what would surely fail at `close`.
     pub fn create(&mut self, path: PathBuf) -> io::Result<i32> {
         self.require(FileAccess::ReadWrite)?;
-        if standard_stream(&path).is_none() {
+        if standard_stream(&path).is_none() && self.access != FileAccess::DropWrites {
             replacement(&path)?;
         }
         self.add(path, Contents::Draft(Vec::new()))
@@ -116,9 +133,13 @@ impl Files {
 
     /// A file that has lost a part is dropped, so that no later `close` can put it in place.
     pub fn write(&mut self, number: i32, bytes: &[u8]) -> io::Result<()> {
+        let is_dropped = self.access == FileAccess::DropWrites;
         let Contents::Draft(draft) = &mut self.file(number)?.contents else {
             return Err(io::Error::other("the file is open for reading"));
         };
+        if is_dropped {
+            return Ok(());
+        }
         let failure = if draft.len() + bytes.len() > MAX_TEXT_BYTES {
             io::Error::other("a written file is limited to 1 GiB")
         } else if draft.try_reserve(bytes.len()).is_err() {
@@ -137,6 +158,9 @@ impl Files {
     pub fn close(&mut self, number: i32) -> io::Result<Closed> {
         let OpenFile { path, contents, .. } = self.slot(number)?.take().ok_or_else(not_open)?;
         let Contents::Draft(bytes) = contents else { return Ok(Closed::Done) };
+        if self.access == FileAccess::DropWrites {
+            return Ok(Closed::Done);
+        }
         if let Some(to_errors) = standard_stream(&path) {
             return Ok(Closed::ForStream { bytes, to_errors });
         }

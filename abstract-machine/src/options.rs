@@ -2,6 +2,8 @@
 
 use std::fs::File;
 use std::io::{self, IsTerminal, Read, Write};
+use std::path::PathBuf;
+use std::sync::Arc;
 
 /// What a program reads and writes. The machine does its own buffering.
 pub struct Streams<'a> {
@@ -27,6 +29,8 @@ pub enum FileAccess {
     None,
     /// Reading regular files. A pipe or a device could make the embedder wait, or take its own input.
     Read,
+    /// Reading as above. Creating and writing succeed, but nothing reaches the disk.
+    DropWrites,
     ReadWrite,
 }
 
@@ -81,6 +85,8 @@ pub struct Options {
     pub input_kind: InputKind,
     /// What the program may do with files that it names itself.
     pub files: FileAccess,
+    /// Files that are read from here instead of the disk, such as an editor's. The paths are absolute.
+    pub unsaved: Vec<(PathBuf, Arc<[u8]>)>,
     /// The largest file that is opened as text, in MiB. By default, as for [`open_text`](super::open_text).
     pub max_text_mib: Option<u64>,
     /// Ends the line after every write but WNL.
