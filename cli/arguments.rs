@@ -1,7 +1,7 @@
 //! The command line of `face`. The comments on the items below are the text of `--help`.
 
 use crate::messages::wants_colour;
-use crate::{abstract_machine, bootstrap, lsp, samples};
+use crate::{abstract_machine, bootstrap, import, lsp, samples};
 use clap::{Args, Parser, ValueEnum, ValueHint};
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -94,6 +94,15 @@ Examples:
   face lsp examples/jcas
   face lsp tiny -- --check")]
     Lsp(lsp::Lsp),
+
+    /// Turn a yacc grammar and its flex scanner into a program that checks syntax
+    #[command(after_help = "\
+The program goes to standard output, and a summary of what it lacks to standard error.
+
+Examples:
+  face import parser.y > parser.face
+  face import parser.y lexer.l > parser.face && face parse parser.face sample.txt")]
+    Import(import::Import),
 
     /// Rebuild the FACE compiler from its source, up to the fixpoint
     #[command(after_help = "\

@@ -59,7 +59,11 @@ impl Sources {
             ensure!(program.is_dir(), "{} is assembly, not FACE: ima runs it", program.display());
             bail!("{} holds no .face file", program.display());
         }
-        Ok(Self { files, own_library: None, own_folder: None, c_support: Vec::new() })
+        Ok(Self::of_files(files))
+    }
+
+    pub fn of_files(files: Vec<Source>) -> Self {
+        Self { files, own_library: None, own_folder: None, c_support: Vec::new() }
     }
 
     pub fn has_assembly(&self) -> bool {

@@ -13,6 +13,7 @@ mod executable;
 #[path = "face0/lib.rs"]
 mod face0;
 mod gather;
+mod import;
 mod lsp;
 mod messages;
 mod new;
@@ -54,6 +55,7 @@ fn obey(command: Command) -> Result<u8> {
         Command::Run(command) => return run(command),
         Command::Parse(command) => return parse(command),
         Command::Test(command) => return samples::run(command),
+        Command::Import(command) => return import::run(command),
         Command::Bootstrap(command) => return bootstrap::run(command),
         Command::Lsp(command) => return lsp::run(command),
         Command::Face0 { program } => return bootstrap::stand_in_for_face0(&program),
