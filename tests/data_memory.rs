@@ -18,7 +18,7 @@ fn repeat(declarations: &str, statement: &str) -> Outcome {
 #[test]
 fn the_room_of_removed_keys_is_used_again() {
     repeat("map elt -> elt m;", "m[i] := i; remove(m; i - 100)").succeeds();
-    repeat("map elt -> elt m;", "m[i] := i").ends_with(1).says(["memory exhausted\n"]);
+    repeat("map elt -> elt m;", "m[i] := i").ends_with(1).says(["memory exhausted", "keep less"]);
 }
 
 #[test]

@@ -10,7 +10,7 @@ static void expect_fault(unruly_context *context, const char *order, const char 
   const unruly_result *result = unruly_run(context, "order", order, 1);
   assert(result->status == 1 && result->message_count > 0 && strstr(result->errors, cause));
   const unruly_message *last = &result->messages[result->message_count - 1];
-  assert(last->severity == unruly_fault && strcmp(last->text, cause) == 0);
+  assert(last->severity == unruly_fault && strstr(last->text, cause) == last->text);
   assert(strcmp(unruly_run(context, NULL, NULL, 0)->output, "21") == 0);
 }
 

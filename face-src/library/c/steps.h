@@ -31,8 +31,11 @@
 #define FAULT_IF(condition, site, cause) \
   if (FACE_RARELY(condition)) FAULT(site, cause)
 
+#define FULL_STACK \
+  "stack exhausted: calls have 32,000,000 words by default; look for endless recursion, or use a loop"
+
 #define CHECK_STACK(site) \
-  FAULT_IF(s >= c->calls_end || FACE_STACK_PLACE(c) - c->stack_low > c->stack_span, site, "stack exhausted")
+  FAULT_IF(s >= c->calls_end || FACE_STACK_PLACE(c) - c->stack_low > c->stack_span, site, FULL_STACK)
 
 #define SET_CHECKED(variable, left, operator, right, site)                                    \
   do {                                                                                        \
@@ -50,7 +53,7 @@ FACE_PRIVATE inline face_word face_divisor(face_context *c, face_word *s, face_w
 
 #define PUSH_RECORD(first, second)                   \
   do {                                               \
-    FAULT_IF(s >= c->calls_end, 0, "stack exhausted"); \
+    FAULT_IF(s >= c->calls_end, 0, FULL_STACK);      \
     *s++ = first;                                    \
     *s++ = second;                                   \
   } while (0)
