@@ -46,7 +46,7 @@ pub struct Test {
 pub fn run(command: Test) -> Result<u8> {
     let sources = Sources::of(&command.program)?;
     let home = if command.program.is_dir() { &command.program } else { folder_of(&command.program) };
-    let samples = find_samples(home, command.program.is_dir())?;
+    let samples = find_samples(home, &command.program)?;
     let options = [command.analysis.compiler_options(), command.generation.compiler_options()].concat();
     let compiler = assemble(&compile(&sources, &options)?, &sources)?;
     let short_names = sources.files.iter().filter_map(|file| {
@@ -91,8 +91,12 @@ fn has_extension(path: &Path, extensions: &[&str]) -> bool {
 }
 
 /// Every source text below `samples`, and those in the program's own folder that have a `NAME.out`.
-fn find_samples(home: &Path, is_own_folder: bool) -> Result<Vec<PathBuf>> {
-    let folder = home.join("samples");
+fn find_samples(home: &Path, program: &Path) -> Result<Vec<PathBuf>> {
+    let is_own_folder = program.is_dir();
+    let shared = home.join("samples");
+    // Programs that lie side by side each have a folder in there.
+    let named = program.file_stem().map(|stem| shared.join(stem));
+    let folder = named.filter(|named| !is_own_folder && named.is_dir()).unwrap_or(shared);
     let mut files = Vec::new();
     if is_own_folder {
         files = entries(home)?;

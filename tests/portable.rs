@@ -4,7 +4,6 @@ mod common;
 
 use common::{face, ima, read, read_text, stage};
 use std::collections::HashSet;
-use std::fs;
 use std::path::Path;
 
 const MOST_LINES: usize = 500_000;
@@ -88,9 +87,8 @@ fn the_compiler_reproduces_itself_in_the_other_dialect() {
 
 #[test]
 fn the_examples_are_portable() {
-    let folders = fs::read_dir("examples").unwrap().map(|entry| entry.unwrap().path());
-    for folder in folders.filter(|path| path.is_dir()) {
-        check_program(&folder);
+    for program in common::example_programs() {
+        check_program(&program);
     }
 }
 

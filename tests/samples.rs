@@ -3,7 +3,6 @@
 mod common;
 
 use common::{Outcome, Scratch, face, read_text};
-use std::fs;
 
 /// Copies its source text, so a sample is the output that it will give. It refuses one that holds `?`.
 const COPY: &str = "(
@@ -31,8 +30,8 @@ fn test(scratch: &Scratch, flags: &[&str]) -> Outcome {
 
 #[test]
 fn every_example_with_samples_passes() {
-    let examples = fs::read_dir("examples").unwrap().map(|entry| entry.unwrap().path());
-    let with_samples: Vec<_> = examples.filter(|example| example.join("samples").is_dir()).collect();
+    let mut with_samples = common::example_programs();
+    with_samples.retain(|example| example.is_file() || example.join("samples").is_dir());
     assert!(with_samples.len() >= 4);
     for example in with_samples {
         face().arg("test").arg(example).run().succeeds();

@@ -26,6 +26,15 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 
+/// The examples are folders, but for `examples/syntax`, where each file is a program.
+pub fn example_programs() -> Vec<PathBuf> {
+    let entries = |folder| std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let folders = entries("examples").filter(|path| path.is_dir() && !path.ends_with("syntax"));
+    folders
+        .chain(entries("examples/syntax").filter(|path| path.extension() == Some("face".as_ref())))
+        .collect()
+}
+
 /// The assembly of `examples/NAME`, built once per test process.
 pub fn example(name: &str) -> PathBuf {
     static BUILT: Mutex<BTreeMap<String, PathBuf>> = Mutex::new(BTreeMap::new());

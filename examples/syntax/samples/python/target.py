@@ -1,0 +1,1 @@
+first, len(rest) = 1, 2
