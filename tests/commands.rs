@@ -26,8 +26,8 @@ const SHOW_ARGUMENTS: &str = "(
   while byte /= nil do put(byte); byte := get() end;
   if has_option(\"--fail\") then exit(7) end
 )";
-const COMMANDS: [&str; 9] =
-    ["run", "build", "check", "grammar", "parse", "new", "test", "bootstrap", "completions"];
+const COMMANDS: [&str; 10] =
+    ["run", "build", "check", "grammar", "parse", "new", "test", "import", "bootstrap", "completions"];
 
 /// Runs a shell command line in a scratch folder, with the binaries on the path.
 fn shell(scratch: &Scratch, line: &str) -> Tool {
