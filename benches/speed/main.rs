@@ -1,6 +1,7 @@
 //! The benchmark: `cargo bench --bench speed`. It measures whole processes beside their peers, checks
 //! what each writes, and prints one table. A peer that is not at hand leaves its columns empty.
 
+mod algol60;
 #[path = "../../tests/common/mod.rs"]
 mod common;
 mod measure;
@@ -51,6 +52,7 @@ enum Part {
     Bootstrap,
     Compile,
     Jcas,
+    Algol60,
 }
 
 /// The stack for the reference emulator, which ignores `;@stack`, when it runs a FACE program.
@@ -73,6 +75,7 @@ fn main() -> Result<()> {
                 Part::Bootstrap => bench.bootstrap(),
                 Part::Compile => bench.compile_face(),
                 Part::Jcas => bench.compile_jcas(),
+                Part::Algol60 => algol60::measure(&bench),
             }?;
         }
     }

@@ -57,7 +57,10 @@ fn faults_give_their_cause_and_line() {
         let messages = run(&source, "1x 2.5 99999999999").fails();
         let (line, cause) = wanted.split_once(": ").unwrap();
         let first = messages.lines().next().unwrap();
-        assert!(first.starts_with(&format!("test.alg:{line}:")) && first.contains(cause), "{source}{messages}");
+        assert!(
+            first.starts_with(&format!("test.alg:{line}:")) && first.contains(cause),
+            "{source}{messages}"
+        );
     }
 }
 
@@ -68,7 +71,8 @@ fn one_mistake_gives_one_error() {
         let messages = outcome.fails();
         let errors: Vec<_> = messages.lines().filter(|line| line.contains(": error: ")).collect();
         let (place, words) = wanted.split_once(": ").unwrap();
-        let is_right = |error: &str| error.starts_with(&format!("test.alg:{place}:")) && error.contains(words);
+        let is_right =
+            |error: &str| error.starts_with(&format!("test.alg:{place}:")) && error.contains(words);
         assert!(errors.len() == 1 && is_right(errors[0]), "{source}{messages}");
         assert_eq!(outcome.text(), "");
     }
@@ -79,7 +83,11 @@ fn random_programs_agree_with_marst() {
     let Some(marst) = Marst::find() else { return eprintln!("skipped: MARST is not set") };
     for seed in seeds(10) {
         let source = random::program(seed);
-        assert_eq!(run(&source, "").succeeds(), output_of_marst(&marst, &source, ""), "seed {seed}\n{source}");
+        assert_eq!(
+            run(&source, "").succeeds(),
+            output_of_marst(&marst, &source, ""),
+            "seed {seed}\n{source}"
+        );
     }
 }
 
@@ -98,7 +106,8 @@ fn damaged_programs_are_refused_or_assemble() {
     let sources: Vec<_> = samples().iter().map(read_text).collect();
     for seed in seeds(60) {
         let mut random = Random::new(seed);
-        let mut words: Vec<_> = random.pick(&sources).split_inclusive(|c: char| !c.is_alphanumeric()).collect();
+        let mut words: Vec<_> =
+            random.pick(&sources).split_inclusive(|c: char| !c.is_alphanumeric()).collect();
         let place = random.below(words.len());
         let is_alike = |word: &&str| word.chars().last() == words[place].chars().last();
         let alike: Vec<_> = words.iter().copied().filter(is_alike).collect();
@@ -192,7 +201,8 @@ fn every_way_out_of_a_block_frees_its_arrays() {
 
 #[test]
 fn operands_outnumber_the_registers() {
-    let nested = (1..=40).fold("a[1, n]".to_owned(), |inner, i| format!("({i} * same(n) - a[n, n] * {inner})"));
+    let nested =
+        (1..=40).fold("a[1, n]".to_owned(), |inner, i| format!("({i} * same(n) - a[n, n] * {inner})"));
     let source = format!(
         "begin integer array a[1:1, 1:1]; integer procedure same(i); integer i; same := i;
          procedure show(n); integer n; outinteger(1, {nested}); a[1, 1] := 1; show(2 - 1) end"
@@ -206,14 +216,18 @@ fn only_what_is_needed_is_written() {
     let plain = compile(&format!("{head} p(sqrt(x + 1), x, 3); p(i * i, i, i) end")).succeeds();
     assert!(plain.contains("@proc \"sqrt\"") && !plain.contains("@proc \"ln\""));
     let thunk = "@proc \"a parameter\"";
-    assert!(!plain.contains(thunk) && compile(&format!("{head} p(1, x, i + 1) end")).succeeds().contains(thunk));
+    assert!(
+        !plain.contains(thunk) && compile(&format!("{head} p(1, x, i + 1) end")).succeeds().contains(thunk)
+    );
 }
 
 #[test]
 fn compiling_takes_linear_time() {
     let cycles = |count: usize| -> f64 {
-        let part = |i| format!("comment {i}; procedure p{i}(x); real x; begin l: if x > 1 then p{i}(x - v) end;\n");
-        let calls: String = (0..count).map(|i| format!("l{i}: p{i}(v + {i}); outstring({i}, \"{i}\");\n")).collect();
+        let part =
+            |i| format!("comment {i}; procedure p{i}(x); real x; begin l: if x > 1 then p{i}(x - v) end;\n");
+        let calls: String =
+            (0..count).map(|i| format!("l{i}: p{i}(v + {i}); outstring({i}, \"{i}\");\n")).collect();
         let source = format!("begin real v; {}{calls} end", (0..count).map(part).collect::<String>());
         let output = ima().arg("-t").arg(example("algol60")).input(source).run().succeeds();
         output.split_whitespace().last().unwrap().parse().unwrap()

@@ -113,7 +113,8 @@ impl Maker {
     }
 
     fn variable(&mut self, wanted: impl Fn(Type) -> bool, depth: usize) -> Option<(String, Type)> {
-        let name = self.find(|kind| matches!(kind, Kind::Variable(of) | Kind::Array(of, _) if wanted(*of)))?;
+        let name =
+            self.find(|kind| matches!(kind, Kind::Variable(of) | Kind::Array(of, _) if wanted(*of)))?;
         match name.kind {
             Kind::Array(of, count) => {
                 let subscripts: Vec<_> = (0..count).map(|_| self.subscript(depth)).collect();
@@ -160,7 +161,8 @@ impl Maker {
                 format!("{left} {} {right}", self.random.pick(&["<", "<=", "=", ">=", ">", "!="]))
             }
             (Boolean, _) => {
-                let [first, second] = [(); 2].map(|_| *self.random.pick(&["&", "|", "->", "==", "& !", "| !"]));
+                let [first, second] =
+                    [(); 2].map(|_| *self.random.pick(&["&", "|", "->", "==", "& !", "| !"]));
                 format!("{a} {first} {b} {second} {}", self.primary(Boolean, depth))
             }
             (Integer, 1) => format!("{a} % (iabs({b}) + 1) - sign({})", self.number(depth)),
