@@ -189,5 +189,5 @@ fn the_compiler_parses_its_own_grammar_file() {
     let scratch = Scratch::new();
     let text = scratch.file("text.face", "(write(1))");
     let row = face().args(["parse", "--postfix", "face-src"]).arg(text).run().succeeds();
-    assert!(row.starts_with("a_file a_list_start a_name") && row.ends_with("an_item\n"), "{row}");
+    assert!(row.starts_with("a_file a_list_start a_name") && row.ends_with("a_main_item\n"), "{row}");
 }
