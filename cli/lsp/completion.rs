@@ -96,8 +96,25 @@ fn without_repeats(items: impl Iterator<Item = CompletionItem>) -> Vec<Completio
     items.filter(|item| labels.insert(item.label.clone())).collect()
 }
 
+/// Whether a comment or a text has been opened on this line, and not closed.
+pub fn is_quoted(view: &View, offset: usize) -> bool {
+    let mut rest = view.text().between(0, offset).rsplit('\n').next().unwrap_or_default();
+    loop {
+        let openers = view.index.quotes.iter().filter(|(opener, _)| !opener.is_empty());
+        let found = openers.filter_map(|(opener, closer)| Some((rest.find(opener)? + opener.len(), closer)));
+        let Some((start, closer)) = found.min() else { return false };
+        match rest[start..].split_once(closer).filter(|_| !closer.is_empty()) {
+            Some((_, after)) => rest = after,
+            None => return true,
+        }
+    }
+}
+
 pub fn of_names(view: &View, position: Position) -> Vec<CompletionItem> {
     let start = view.text().word_around(view.offset(position)).0;
+    if is_quoted(view, start) {
+        return Vec::new();
+    }
     let names = candidates(view, start).into_iter().map(|name| name_item(view.index, view.client, name));
     let words = view.index.words.iter().filter(|_| before_selector(view, start).is_none());
     without_repeats(names.chain(words.map(|word| word_item(view.client, word))))

@@ -8,18 +8,24 @@ use crate::compiler::checkout;
 use crate::gather::{self, Source};
 use anyhow::Result;
 use std::collections::{BTreeMap, HashMap};
+use std::ffi::OsString;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{self, Path, PathBuf};
 use std::sync::Arc;
-use std::{env, fs};
+use std::{env, fs, mem};
 
 const LIBRARY_HEADER: &str = "@@library ";
+
+/// By folder: its files, in the compiler's order.
+type Saved = HashMap<PathBuf, BTreeMap<OsString, Arc<Text>>>;
 
 pub struct FacePrograms {
     compiler: Compiler,
     /// By the names that the compiler gives them.
     library: HashMap<String, File>,
     pub library_folder: PathBuf,
+    /// What the last check has read from the disk, with its stamp.
+    saved: (u64, Saved),
 }
 
 impl FacePrograms {
@@ -32,22 +38,30 @@ impl FacePrograms {
             (format!("library/{name}"), File { path: library_folder.join(name), text, is_library: true })
         };
         let library = parts.split(&format!("\n{LIBRARY_HEADER}")).skip(1).map(file).collect();
-        Self { compiler, library, library_folder }
+        Self { compiler, library, library_folder, saved: Default::default() }
     }
 
-    pub fn check(&self, program: &Path, errand: &Errand) -> Index {
-        self.report("--editor=check", program, errand).unwrap_or_else(|error| Index {
-            messages: vec![Message::error(None, format!("{error:#}"))],
-            is_partial: true,
-            ..Index::default()
-        })
+    pub fn check(&mut self, program: &Path, errand: &Errand) -> Index {
+        let stamp = machine::stamp(program);
+        let (last_stamp, mut saved) = mem::take(&mut self.saved);
+        if stamp != last_stamp {
+            saved.clear();
+        }
+        let index =
+            self.report("--editor=check", program, &mut saved, errand).unwrap_or_else(|error| Index {
+                messages: vec![Message::error(None, format!("{error:#}"))],
+                is_partial: true,
+                ..Index::default()
+            });
+        self.saved = (stamp, saved);
+        Index { stamp, ..index }
     }
 
-    fn report(&self, option: &str, program: &Path, errand: &Errand) -> Result<Index> {
+    fn report(&self, option: &str, program: &Path, saved: &mut Saved, errand: &Errand) -> Result<Index> {
         let mut input = format!("@@option {option}\n");
         let mut files = HashMap::new();
         let mut add = |input: &mut String, header: &str, folder: &Path, base: &Path| -> Result<()> {
-            for (path, text) in sources(folder, errand.texts)? {
+            for (path, text) in sources(folder, saved, errand.texts)? {
                 let name = gather::one_line(&path.strip_prefix(base).unwrap_or(&path).to_string_lossy());
                 append_file(input, header, &name, text.as_str());
                 let name = if header == LIBRARY_HEADER { format!("library/{name}") } else { name };
@@ -77,16 +91,19 @@ impl FacePrograms {
 
     /// The nearest folder that is one whole program, or the file alone if that folder holds several.
     pub fn program_of(&self, file: &Path, roots: &[PathBuf], errand: &Errand) -> PathBuf {
-        if let Some(source) = file.ancestors().skip(1).find(|folder| is_compiler_source(folder)) {
-            if file.starts_with(source.join("compiler")) || file.starts_with(source.join("library")) {
-                return source.into();
-            }
+        let is_own = |source: &&Path| {
+            is_compiler_source(source)
+                && ["compiler", "library"].iter().any(|part| file.starts_with(source.join(part)))
+        };
+        if let Some(source) = file.ancestors().find(is_own) {
+            return source.into();
         }
         if !file.is_absolute() || !is_gathered(file) {
             return file.into();
         }
-        let extent =
-            |program: &Path| self.report("--editor=extent", program, errand).map(|index| index.extent);
+        let extent = |program: &Path| {
+            self.report("--editor=extent", program, &mut Saved::new(), errand).map(|index| index.extent)
+        };
         let mut fallback = None;
         for folder in folders_around(file, roots) {
             match extent(folder).as_deref() {
@@ -137,14 +154,15 @@ fn is_compiler_source(folder: &Path) -> bool {
 }
 
 /// The files of a program in the compiler's order, with the texts of those that are open, saved or not.
-fn sources(program: &Path, texts: &Texts) -> Result<Vec<(PathBuf, Arc<Text>)>> {
-    let saved = match texts.get(program) {
-        Some(text) => return Ok(vec![(program.into(), text.clone())]),
-        None if program.is_dir() => gather::read_folder(program, program)?,
-        None => Vec::new(),
-    };
-    let saved = saved.into_iter().map(|Source { path, text, .. }| (path.into_os_string(), Text::new(text)));
-    let mut files: BTreeMap<_, _> = saved.collect();
+fn sources(program: &Path, saved: &mut Saved, texts: &Texts) -> Result<Vec<(PathBuf, Arc<Text>)>> {
+    if let Some(text) = texts.get(program) {
+        return Ok(vec![(program.into(), text.clone())]);
+    }
+    if program.is_dir() && !saved.contains_key(program) {
+        let entry = |Source { path, text, .. }| (path.into_os_string(), Text::new(text));
+        saved.insert(program.into(), gather::read_folder(program, program)?.into_iter().map(entry).collect());
+    }
+    let mut files = saved.get(program).cloned().unwrap_or_default();
     for (path, text) in texts {
         let is_inside = path.strip_prefix(program).is_ok_and(|rest| !rest.ancestors().any(is_hidden));
         if is_inside && is_gathered(path) {
@@ -183,7 +201,7 @@ fn library_folder(library: &str) -> PathBuf {
 
 /// Puts a file of the library on the disk, for the editor that is about to open it.
 pub fn materialise(file: &File) {
-    if let (Some(folder), false) = (file.path.parent(), !file.is_library || file.path.exists()) {
+    if let Some(folder) = file.path.parent().filter(|_| file.is_library && !file.path.exists()) {
         // On a failure the editor says that the file is missing.
         let _ = fs::create_dir_all(folder).and_then(|()| fs::write(&file.path, file.text.as_str()));
     }

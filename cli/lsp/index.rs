@@ -107,6 +107,12 @@ pub struct Index {
     pub expected: Vec<(Place, Word)>,
     /// Whether the files are `whole`, a `part` of a program, or `several` programs.
     pub extent: String,
+    /// The texts to show over names that have no declaration.
+    pub hints: Vec<(Place, String)>,
+    /// What opens and closes a comment or a text within a line. An empty closer is the line's end.
+    pub quotes: Vec<(String, String)>,
+    /// That of the program's files on the disk, taken before they were read.
+    pub stamp: u64,
 }
 
 impl Index {

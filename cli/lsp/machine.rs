@@ -104,19 +104,16 @@ fn written_place(index: &Index, written: &str) -> Option<Place> {
     Some(Place { file, start, end: text.word_around(start).1 })
 }
 
-pub fn is_source(path: &Path) -> bool {
+fn is_source(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension == "face" || extension == "ass")
 }
 
 /// Changes when a file comes, goes or is written. A folder stands for its sources.
-pub fn stamp<'a>(paths: impl IntoIterator<Item = &'a Path>) -> u64 {
+pub fn stamp(path: &Path) -> u64 {
     let mut hasher = DefaultHasher::new();
-    for path in paths {
-        let files =
-            if path.is_dir() { paths_in(path, is_source).unwrap_or_default() } else { vec![path.into()] };
-        for file in files {
-            (file.metadata().ok().map(|about| (about.len(), about.modified().ok())), file).hash(&mut hasher);
-        }
+    for file in if path.is_dir() { paths_in(path, is_source).unwrap_or_default() } else { vec![path.into()] }
+    {
+        (file.metadata().ok().map(|about| (about.len(), about.modified().ok())), file).hash(&mut hasher);
     }
     hasher.finish()
 }

@@ -35,7 +35,8 @@ pub fn name_at(view: &View, position: Position) -> Option<Name> {
         return Some(Name { at, declared });
     }
     let (start, end) = view.text().word_around(offset);
-    let word = Some(view.text().between(start, end)).filter(|word| !word.is_empty() && !view.is_exact)?;
+    let word = Some(view.text().between(start, end))
+        .filter(|word| !word.is_empty() && !view.is_exact && !completion::is_quoted(view, start))?;
     let declared = completion::named(view, &completion::candidates(view, start), word)?.name;
     Some(Name { at: Place { file: view.file, start, end }, declared })
 }
@@ -70,16 +71,26 @@ pub fn highlights(view: &View, position: Position) -> Option<Vec<DocumentHighlig
 }
 
 pub fn hover(view: &View, position: Position) -> Option<Hover> {
-    let name = name_at(view, position)?;
-    let declaration = view.index.declaration(name.declared)?;
-    let (detail, comment) = (detail(view.index, declaration), comment(view.index, declaration));
+    let (at, detail, comment) = match name_at(view, position) {
+        Some(Name { at, declared }) => {
+            let declaration = view.index.declaration(declared)?;
+            (at, detail(view.index, declaration), comment(view.index, declaration))
+        }
+        None => {
+            let offset = view.offset(position);
+            let hints = view.index.hints.iter().filter(|(at, _)| at.file == view.file);
+            let mut hints = hints.filter_map(|(at, hint)| Some((view.name_now(*at)?, hint)));
+            let (at, hint) = hints.find(|(at, _)| at.touches(view.file, offset))?;
+            (at, hint.clone(), String::new())
+        }
+    };
     let (kind, value) = if view.client.takes_markdown {
         (MarkupKind::Markdown, format!("{}\n\n{}", fenced(&detail), escaped(&comment)))
     } else {
         (MarkupKind::PlainText, format!("{detail}\n\n{comment}"))
     };
     let contents = HoverContents::Markup(MarkupContent { kind, value: value.trim_end().into() });
-    Some(Hover { contents, range: Some(view.range(name.at)) })
+    Some(Hover { contents, range: Some(view.range(at)) })
 }
 
 pub fn detail(index: &Index, declaration: &Declaration) -> String {

@@ -30,7 +30,23 @@ fn target(view: &View, position: Position) -> Result<(Place, Vec<Place>), Respon
     if view.index.files[name.declared.file].is_library {
         return Err(refusal("this name belongs to the library"));
     }
+    if view.index.error_count() > 0 && has_unknown_namesake(view.index, view.index.spelling(name.declared)) {
+        return Err(refusal("an error may hide a use of this name, which would be missed"));
+    }
     Ok((name.at, occurrences(view.index, name.declared)))
+}
+
+/// Whether this word stands somewhere without being known as a name. That may also be in a comment.
+fn has_unknown_namesake(index: &Index, word: &str) -> bool {
+    let declarations = index.declarations.iter().map(|declaration| declaration.name);
+    let known: HashSet<Place> = index.references.iter().map(|&(at, _)| at).chain(declarations).collect();
+    let word = word.to_ascii_lowercase();
+    index.files.iter().enumerate().filter(|(_, file)| !file.is_library).any(|(number, file)| {
+        file.text.as_str().to_ascii_lowercase().match_indices(&word).any(|(start, _)| {
+            let place = Place { file: number, start, end: start + word.len() };
+            file.text.word_around(start) == (start, place.end) && !known.contains(&place)
+        })
+    })
 }
 
 pub fn prepare(view: &View, position: Position) -> Result<Range, ResponseError> {

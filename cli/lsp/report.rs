@@ -164,6 +164,8 @@ impl<'a> Reader<'a> {
                 }
             }
             "sees" => self.index.groups_seen.push((self.locate(fields.number()?)?.0, fields.text())),
+            "hint" => self.index.hints.push((self.next_place(fields)?, fields.text())),
+            "quote" => self.index.quotes.push((fields.text(), fields.text())),
             "selector" => self.index.selector = fields.text(),
             "word" => self.index.words.push(fields.word()),
             "token" => {

@@ -9,14 +9,16 @@ use lsp_types::request::{self as kinds, Request as _};
 use lsp_types::{Position, TextDocumentIdentifier, TextDocumentPositionParams};
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 /// How long a request waits for the check under way before it takes the last one's index. A small program
-/// is checked about as fast as one types, so there it is worth the wait.
-const PATIENCE: Duration = Duration::from_millis(10);
+/// is checked about as fast as one types, so there it is worth the wait. Once the diagnostics are out, only
+/// the index is missing, and a larger program counts as small.
+const PATIENCE: Duration = Duration::from_millis(5);
 const PATIENCE_WHEN_SMALL: Duration = Duration::from_millis(1000);
 const SMALL_BYTES: usize = 20_000;
+const SMALL_BYTES_ONCE_SHOWN: usize = 300_000;
 
 enum Question {
     Definition(Position),
@@ -88,10 +90,11 @@ impl Pending {
     pub fn new(request: Request, workspace: &Workspace) -> Result<Self, ResponseError> {
         let (document, question) = question(request)?;
         let path = uris::to_path(&document.uri);
-        let files =
-            workspace.unit_for(&path).and_then(|(_, unit)| unit.index.as_ref()).map(|index| &index.files);
+        let unit = workspace.unit_for(&path).map(|(_, unit)| unit);
+        let files = unit.and_then(|unit| unit.index.as_ref()).map(|index| &index.files);
+        let small = if unit.is_some_and(|unit| unit.is_shown) { SMALL_BYTES_ONCE_SHOWN } else { SMALL_BYTES };
         let own_files = files.into_iter().flatten().filter(|file| !file.is_library);
-        let is_small = own_files.map(|file| file.text.as_str().len()).sum::<usize>() < SMALL_BYTES;
+        let is_small = own_files.map(|file| file.text.as_str().len()).sum::<usize>() < small;
         // The editor keeps these answers until the next edit, or changes the text by them.
         let must_be_current = matches!(question, Question::Rename(..) | Question::Colours | Question::Folds);
         let patience = if is_small { PATIENCE_WHEN_SMALL } else { PATIENCE };
@@ -99,7 +102,7 @@ impl Pending {
     }
 
     /// Whether an edit makes its answer useless. An edit of any file does so for a rename.
-    pub fn is_spoilt_by(&self, path: &std::path::Path) -> bool {
+    pub fn is_spoilt_by(&self, path: &Path) -> bool {
         matches!(self.question, Question::Rename(..))
             || self.path == path
                 && !matches!(self.question, Question::Outline | Question::Colours | Question::Folds)

@@ -47,7 +47,7 @@ impl Served {
     }
 
     fn rebuild_if_changed(&mut self) {
-        let stamp = Some(machine::stamp([self.program.as_path()]));
+        let stamp = Some(machine::stamp(&self.program));
         if stamp == self.built_from {
             return;
         }
@@ -74,6 +74,9 @@ impl Served {
         if let Some(whole) = &self.whole {
             index = self.run(whole, document, index, errand);
         }
+        // A compiler that has given up before its names has told nothing of them.
+        index.is_partial |= index.error_count() > 0 && index.declarations.is_empty();
+        index.stamp = self.built_from.unwrap_or_default();
         index.messages.extend(self.failure.clone().map(|failure| Message::error(None, failure)));
         index
     }

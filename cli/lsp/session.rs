@@ -20,8 +20,10 @@ use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::time::{Duration, Instant};
 use std::{io, mem, thread};
 
-/// How often the disk is looked at, for files that others have changed.
+/// How often the disk is looked at, for files that others have changed. In a huge folder, the period is
+/// so many times what a look takes.
 const WATCH_PERIOD: Duration = Duration::from_millis(500);
+const WATCH_RESTS: u32 = 20;
 const WORKER_STACK_BYTES: usize = 16 << 20;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -35,6 +37,7 @@ enum Phase {
 struct Running {
     check: Option<(PathBuf, u64)>,
     request: Option<RequestId>,
+    watch_start: Option<Instant>,
     is_superseded: Arc<AtomicBool>,
 }
 
@@ -89,8 +92,9 @@ pub fn serve(language: Language) -> Result<u8> {
         owes_refresh: false,
         requests_sent: 0,
     };
+    let mut looked_at = Instant::now();
     loop {
-        match events.recv_timeout(session.next_alarm().saturating_duration_since(Instant::now())) {
+        match events.recv_timeout(session.next_alarm(looked_at).saturating_duration_since(Instant::now())) {
             Ok(Event::Message(Ok(Message::Notification(notice))))
                 if notice.method == notices::Exit::METHOD =>
             {
@@ -100,6 +104,7 @@ pub fn serve(language: Language) -> Result<u8> {
             Ok(event) => session.take(event)?,
             Err(RecvTimeoutError::Timeout) => {}
         }
+        looked_at = Instant::now();
         session.advance_requests()?;
         session.employ_worker();
     }
@@ -111,8 +116,8 @@ fn respond(id: RequestId, response_result: Answer) -> io::Result<()> {
 }
 
 impl Session {
-    fn next_alarm(&self) -> Instant {
-        let now = Instant::now();
+    /// The deadlines up to `now` have been dealt with.
+    fn next_alarm(&self, now: Instant) -> Instant {
         let deadlines = self.pending.iter().filter_map(|(_, pending)| pending.deadline);
         deadlines.filter(|&deadline| deadline > now).fold(now + WATCH_PERIOD, Instant::min)
     }
@@ -130,7 +135,11 @@ impl Session {
                 }
             }
             Event::Message(Ok(_)) | Event::EndOfInput => {}
-            Event::Idle => self.running = None,
+            Event::Idle => {
+                if let Some(start) = self.running.take().and_then(|running| running.watch_start) {
+                    self.next_watch = start + WATCH_PERIOD.max(WATCH_RESTS * start.elapsed());
+                }
+            }
             _ if self.phase != Phase::Serving => {}
             Event::Located { file, unit } => {
                 self.workspace
@@ -285,7 +294,7 @@ impl Session {
 
     /// Ends a job that nobody waits for any more, or starts the next.
     fn employ_worker(&mut self) {
-        if let Some(Running { check, request, is_superseded }) = &self.running {
+        if let Some(Running { check, request, is_superseded, .. }) = &self.running {
             let is_asked = |id: &RequestId| self.inquiries.iter().any(|(other, ..)| other == id);
             if check.as_ref().is_some_and(|(unit, _)| !self.is_current(unit)) || !request.iter().all(is_asked)
             {
@@ -301,6 +310,7 @@ impl Session {
                     Task::Inquire(id, _) => Some(id.clone()),
                     _ => None,
                 },
+                watch_start: matches!(task, Task::Watch(_)).then(Instant::now),
                 is_superseded: Arc::default(),
             };
             let job =
@@ -324,7 +334,6 @@ impl Session {
             .find_map(|(id, _, inquiry)| Some(Task::Inquire(id.clone(), inquiry.take()?)));
         let task = inquiry.or_else(|| unplaced(true)).or(check).or_else(|| unplaced(false));
         if task.is_none() && Instant::now() >= self.next_watch {
-            self.next_watch = Instant::now() + WATCH_PERIOD;
             return Some(Task::Watch(units.keys().cloned().collect()));
         }
         task.filter(|_| self.phase == Phase::Serving)

@@ -28,13 +28,11 @@ impl Language {
         }
     }
 
-    /// Changes when the disk would make a check come out otherwise.
-    fn stamp(&self, unit: &Path, others: &[PathBuf]) -> u64 {
+    /// The program whose files on the disk a check depends on.
+    fn program<'a>(&'a self, unit: &'a Path) -> &'a Path {
         match self {
-            Self::Face(_) => machine::stamp([unit]),
-            Self::Served(served) => {
-                machine::stamp(others.iter().chain([&served.program]).map(PathBuf::as_path))
-            }
+            Self::Face(_) => unit,
+            Self::Served(served) => &served.program,
         }
     }
 }
@@ -75,8 +73,8 @@ pub enum Event {
 struct Worker {
     language: Language,
     events: Sender<Event>,
-    /// By unit: its stamp at its last check, and the files that it included.
-    stamps: HashMap<PathBuf, (u64, Vec<PathBuf>)>,
+    /// By unit: the stamps of the files and folders that its last check has read.
+    stamps: HashMap<PathBuf, Vec<(PathBuf, u64)>>,
 }
 
 pub fn work(language: Language, jobs: Receiver<Job>, events: Sender<Event>) {
@@ -105,8 +103,8 @@ impl Worker {
             Task::Check(unit, older) => self.check(unit, older, errand),
             Task::Watch(units) => {
                 self.stamps.retain(|unit, _| units.contains(unit));
-                for (unit, (stamp, others)) in &self.stamps {
-                    if *stamp != self.language.stamp(unit, others) {
+                for (unit, stamps) in &self.stamps {
+                    if stamps.iter().any(|(path, stamp)| machine::stamp(path) != *stamp) {
                         tell(&self.events, Event::Changed(unit.clone()));
                     }
                 }
@@ -126,23 +124,23 @@ impl Worker {
                 tell(&events, Event::Checked { unit, files, messages });
             }
         };
-        let included = |index: &Index| index.files.iter().skip(1).map(|file| file.path.clone()).collect();
-        let others: Vec<PathBuf> = older.as_deref().map(included).unwrap_or_default();
-        // Taken before the run, so that a change during it is seen by the next watch.
-        let stamp = self.language.stamp(&unit, &others);
         let run = || self.language.check(&unit, &Errand { on_checked: &on_checked, ..*errand });
         let mut index = catch_unwind(AssertUnwindSafe(run)).unwrap_or_else(|_| Index {
             messages: vec![Message::error(None, "the language server failed on this text".into())],
             is_partial: true,
+            stamp: machine::stamp(self.language.program(&unit)),
             ..Index::default()
         });
         on_checked(&index);
         if errand.is_superseded.load(Ordering::Relaxed) {
             return;
         }
-        let now_included = included(&index);
-        let stamp = if now_included == others { stamp } else { self.language.stamp(&unit, &now_included) };
-        self.stamps.insert(unit.clone(), (stamp, now_included));
+        let mut stamps = vec![(self.language.program(&unit).to_owned(), index.stamp)];
+        if let Language::Served(_) = self.language {
+            let included = index.files.iter().filter(|file| file.path != unit);
+            stamps.extend(included.map(|file| (file.path.clone(), machine::stamp(&file.path))));
+        }
+        self.stamps.insert(unit.clone(), stamps);
         if let Some(older) = older.filter(|_| index.is_partial) {
             index.inherit(&older);
         }

@@ -4,7 +4,7 @@ use super::client::Client;
 use super::diagnostics::Converter;
 use super::index::{File, Index, Message};
 use super::machine::Texts;
-use super::text::{Encoding, Text};
+use super::text::Text;
 use super::transport::send;
 use super::uris;
 use lsp_server::Notification;
@@ -35,6 +35,8 @@ pub struct Unit {
     /// Whether a text has changed since the index was made, and when it last did, in edits.
     pub is_stale: bool,
     pub last_edit: u64,
+    /// The diagnostics are those of the present texts, though the index may not be yet.
+    pub is_shown: bool,
     diagnostics: HashMap<PathBuf, Vec<Diagnostic>>,
 }
 
@@ -103,7 +105,7 @@ impl Workspace {
     pub fn change(&mut self, change: DidChangeTextDocumentParams) {
         let path = uris::to_path(&change.text_document.uri);
         let Some(document) = self.documents.get_mut(&path) else { return };
-        let encoding: Encoding = self.client.encoding;
+        let encoding = self.client.encoding;
         for edit in change.content_changes {
             let raw = &document.raw;
             document.raw = match edit.range {
@@ -150,7 +152,7 @@ impl Workspace {
     pub fn spoil(&mut self, unit: &Path) {
         self.edits += 1;
         if let Some(unit) = self.units.get_mut(unit) {
-            (unit.is_stale, unit.last_edit) = (true, self.edits);
+            (unit.is_stale, unit.is_shown, unit.last_edit) = (true, false, self.edits);
         }
     }
 
@@ -172,6 +174,7 @@ impl Workspace {
             documents: &self.documents,
             source: &self.language_name,
         };
+        unit.is_shown = true;
         let old = std::mem::replace(&mut unit.diagnostics, converter.by_file(messages, first));
         paths.extend(old.into_keys().chain(unit.diagnostics.keys().cloned()));
         paths.iter().try_for_each(|path| self.publish(path))

@@ -283,10 +283,10 @@ impl Editor {
         Ok(changes.iter().map(apply).collect())
     }
 
-    /// The server's resident memory, where the system tells it.
-    pub fn resident_kib(&self) -> Option<u64> {
+    /// The server's resident memory, `VmRSS`, or its peak, `VmHWM`, where the system tells it.
+    pub fn memory_kib(&self, figure: &str) -> Option<u64> {
         let status = fs::read_to_string(format!("/proc/{}/status", self.server.id())).ok()?;
-        status.split("VmRSS:").nth(1)?.split_whitespace().next()?.parse().ok()
+        status.split(figure).nth(1)?.split_whitespace().nth(1)?.parse().ok()
     }
 }
 

@@ -61,7 +61,7 @@ fn a_conflict_stands_at_its_rule_with_the_example() {
     let mut editor = sums();
     let found = editor.edit("a.face", "sum, '+', number", "sum, '+', sum");
     assert!(found[0].starts_with("5:9:sum: warning: conflict"), "{found:#?}");
-    assert!(found[0].contains("number '+' number"), "{found:#?}");
+    assert!(found[0].contains("for example on: 1 + 1 + 1"), "{found:#?}");
 }
 
 #[test]
@@ -157,6 +157,7 @@ fn the_library_can_be_read_but_not_renamed() {
 fn a_hover_has_the_type_and_the_comment() {
     let mut editor = sums();
     assert_eq!(editor.hover("a.face", "|twice(3)"), "proc elt twice = (elt x)\n\nDoubles a number.");
+    assert!(editor.hover("a.face", "|anapplyse").starts_with("anapplyse(label; p) -- "));
     assert_eq!(editor.hover("a.face", "|top.left"), "node top");
     assert_eq!(editor.hover("a.face", "|line :"), "line : sum, $ /print\n\nA whole line.");
     assert_eq!(editor.hover("a.face", "|leaf(1"), "leaf (elt place; text digits) -- a form of node");
@@ -194,6 +195,8 @@ fn a_rename_that_would_break_the_program_is_refused() {
         editor.rename("a.face", "elt |n", "total").unwrap_err(),
         "`total` would change what a name refers to"
     );
+    editor.edit("a.face", "f(1)", "vector v := total; f(1)");
+    assert!(editor.rename("a.face", "rep |total", "sum").unwrap_err().contains("may hide a use"));
     editor.edit("a.face", "f(1)", "f(1");
     assert!(editor.rename("a.face", "rep |total", "sum").unwrap_err().contains("would be missed"));
 }
@@ -241,6 +244,7 @@ fn completion_offers_names_forms_and_the_fields_of_the_type() {
     assert!(["x", "doubled", "twice", "branch", "push", "anapplyse"].iter().all(|name| has(&names, name)));
     assert!(!["top", "left", "sum", "memory", "heap_top"].iter().any(|name| has(&names, name)));
     assert_eq!(editor.completions("a.face", "pair(top).|"), ["first", "weight"]);
+    assert!(editor.completions("a.face", "a number.|").is_empty());
     editor.edit("a.face", "twice(3)", "pair(top).first.");
     assert_eq!(editor.completions("a.face", "first.|"), ["place", "digits", "left", "right"]);
 }
@@ -250,7 +254,7 @@ fn a_syntax_error_leaves_what_was_known() {
     let mut editor = sums();
     assert_eq!(
         editor.edit("a.face", "proc elt twice = (elt x) (", "\n\nproc elt twice = (elt x) (if (x + ").len(),
-        1
+        2
     );
     assert_eq!(editor.places("definition", "a.face", "|twice(3)"), ["a.face:13:10:twice"]);
     assert_eq!(editor.places("definition", "a.face", "(|x + "), ["a.face:13:23:x"]);

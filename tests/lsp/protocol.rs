@@ -191,7 +191,7 @@ fn memory_does_not_grow_over_ten_thousand_edits() {
         if edit % 20 == 0 {
             assert_eq!(editor.diagnostics("a.face").len(), 1);
             assert_eq!(editor.hover("a.face", "write(|count"), "rep count");
-            sizes.extend(editor.resident_kib());
+            sizes.extend(editor.memory_kib("VmRSS"));
         }
     }
     let least = |sizes: &[u64]| sizes.iter().copied().min().unwrap_or(0);
