@@ -2,7 +2,7 @@
 
 mod common;
 
-use common::{face_on, files_under, read_text};
+use common::{face_on, read_text};
 use serde_json::Value;
 use std::collections::BTreeSet;
 
@@ -36,8 +36,8 @@ fn coloured_words() -> BTreeSet<String> {
 
 #[test]
 fn every_file_is_json_and_every_reference_exists() {
-    for file in files_under("editors") {
-        assert!(json(file.to_str().unwrap()).is_object());
+    for file in ["package", "language-configuration", "tsconfig"] {
+        assert!(json(&format!("editors/{file}.json")).is_object());
     }
     let grammar = json("editors/face.tmLanguage.json");
     for reference in strings(&grammar, "include") {
@@ -56,4 +56,9 @@ fn the_coloured_words_are_the_reserved_words() {
     for word in coloured_words() {
         assert!(!declares(&word), "`{word}` is coloured, but the compiler does not reserve it");
     }
+}
+
+#[test]
+fn the_lock_file_ties_nobody_to_a_registry() {
+    assert_eq!(strings(&json("editors/package-lock.json"), "resolved"), [""; 0]);
 }

@@ -232,3 +232,32 @@ fn the_manual_takes_a_language_from_face_new_to_go_to_definition() {
     assert_eq!(editor.places("definition", "a.tiny", "print |n"), ["a.tiny:1:1:n"]);
     assert_eq!(editor.rename("a.tiny", "print |n", "k").unwrap()["a.tiny"], "k = 1;\nk = k + 1;\nprint k;\n");
 }
+
+fn example(name: &str, text: &str) -> Editor {
+    let program = std::path::absolute(format!("examples/{name}")).unwrap();
+    let mut editor = Editor::new(&[program.to_str().unwrap()], &[("a", text)]);
+    assert_eq!(editor.open("a"), [""; 0]);
+    editor
+}
+
+#[test]
+fn jcas_tells_of_its_names() {
+    let text = "program\n  n, total : 1..9; -- A digit.\nbegin\n  read(n);\n  TOTAL := n;\nend.\n";
+    let mut editor = example("jcas", text);
+    assert_eq!(editor.places("definition", "a", "|TOTAL"), ["a:2:6:total"]);
+    assert_eq!(editor.hover("a", "read(|n"), "n : 1..9\n\n-- A digit.");
+    assert_eq!(editor.rename("a", "|TOTAL", "t").unwrap()["a"], text.replace("total", "t").replace("TOTAL", "t"));
+    assert!(editor.rename("a", "|TOTAL", "n").is_err());
+}
+
+#[test]
+fn algol_tells_of_its_names_and_their_scopes() {
+    let text = "begin integer x;\n  integer procedure f(x); value x; integer x; f := x + 1;\n  \
+                comment the outer one; x := f(2);\n  outinteger(1, x)\nend\n";
+    let mut editor = example("algol60", text);
+    assert_eq!(editor.places("definition", "a", "|x + 1"), ["a:2:23:x"]);
+    assert_eq!(editor.places("references", "a", "1, |x"), ["a:1:15:x", "a:3:26:x", "a:4:17:x"]);
+    assert_eq!(editor.hover("a", "|x + 1"), "x: an integer, called by value");
+    assert_eq!(editor.ask_about("documentSymbol", "a")[2]["containerName"], "f");
+    assert!(editor.rename("a", "|x + 1", "f").is_err());
+}
