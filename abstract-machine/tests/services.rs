@@ -83,6 +83,23 @@ fn a_failure_has_its_reason() {
 }
 
 #[test]
+fn an_editor_lends_unsaved_texts_and_drops_what_is_written() {
+    let folder = tempfile::tempdir().unwrap();
+    let (old, new) = (folder.path().join("old"), folder.path().join("new"));
+    fs::write(&old, "saved").unwrap();
+    let options = options(|options| {
+        options.files = FileAccess::DropWrites;
+        options.unsaved = vec![(old.clone(), b"one"[..].into()), (new.clone(), b"two"[..].into())];
+    });
+    for (path, text) in [(&old, "one"), (&new, "two")] {
+        assert_eq!(run(&(open("open-text", path) + &echo()), &options, b""), format!("1 3 {text}"));
+        let written = open("create", path) + &bytes(b"x") + &ask("write") + &ask("close");
+        assert_eq!(run(&written, &options, b""), "1 0 0 ");
+    }
+    assert_eq!((fs::read(&old).unwrap(), new.exists()), (b"saved".into(), false));
+}
+
+#[test]
 fn only_closing_replaces_a_file() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("out");

@@ -4,6 +4,7 @@
 mod algol60;
 #[path = "../../tests/common/mod.rs"]
 mod common;
+mod editor;
 mod measure;
 mod workloads;
 
@@ -52,6 +53,7 @@ enum Part {
     Bootstrap,
     Compile,
     Jcas,
+    Editor,
     Algol60,
 }
 
@@ -74,6 +76,7 @@ fn main() -> Result<()> {
                 Part::Edit => bench.edit_to_result(),
                 Part::Bootstrap => bench.bootstrap(),
                 Part::Compile => bench.compile_face(),
+                Part::Editor => bench.editor(),
                 Part::Jcas => bench.compile_jcas(),
                 Part::Algol60 => algol60::measure(&bench),
             }?;

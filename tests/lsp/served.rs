@@ -246,7 +246,10 @@ fn jcas_tells_of_its_names() {
     let mut editor = example("jcas", text);
     assert_eq!(editor.places("definition", "a", "|TOTAL"), ["a:2:6:total"]);
     assert_eq!(editor.hover("a", "read(|n"), "n : 1..9\n\n-- A digit.");
-    assert_eq!(editor.rename("a", "|TOTAL", "t").unwrap()["a"], text.replace("total", "t").replace("TOTAL", "t"));
+    assert_eq!(
+        editor.rename("a", "|TOTAL", "t").unwrap()["a"],
+        text.replace("total", "t").replace("TOTAL", "t")
+    );
     assert!(editor.rename("a", "|TOTAL", "n").is_err());
 }
 
