@@ -45,7 +45,7 @@ fn samples() -> Vec<std::path::PathBuf> {
 fn corners_of_the_language() {
     for (source, wanted) in cases("corners.cases") {
         assert_eq!(run(&source, "").succeeds().trim_end(), wanted, "{source}");
-        if let Some(marst) = Marst::find() {
+        if let Some(marst) = Marst::find().filter(|_| !source.contains("Unlike MARST")) {
             assert_eq!(output_of_marst(&marst, &source, "").trim_end(), wanted, "by MARST: {source}");
         }
     }
