@@ -289,5 +289,7 @@ fn the_compilers_own_source_is_one_program_with_its_library() {
     assert!(fs::read_to_string(editor.folder.path(file)).unwrap().contains("proc read_compiler_input"));
     let rows = "face-src/library/standard/rows.face";
     assert!(editor.open(rows).is_empty());
-    assert!(editor.rename(rows, "proc elt |equal", "same_cells").unwrap().len() > 5);
+    assert!(editor.rename(rows, "proc |append_part", "append_slice").unwrap().len() > 3);
+    // The compiler asks for this one by its name.
+    assert!(editor.rename(rows, "proc elt |equal", "same_cells").unwrap_err().contains("has no `equal`"));
 }

@@ -245,7 +245,7 @@ fn jcas_tells_of_its_names() {
     let text = "program\n  n, total : 1..9; -- A digit.\nbegin\n  read(n);\n  TOTAL := n;\nend.\n";
     let mut editor = example("jcas", text);
     assert_eq!(editor.places("definition", "a", "|TOTAL"), ["a:2:6:total"]);
-    assert_eq!(editor.hover("a", "read(|n"), "n : 1..9\n\n-- A digit.");
+    assert_eq!(editor.hover("a", "read(|n"), "n: an integer in `1 .. 9`\n\n-- A digit.");
     assert_eq!(
         editor.rename("a", "|TOTAL", "t").unwrap()["a"],
         text.replace("total", "t").replace("TOTAL", "t")
