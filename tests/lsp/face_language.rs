@@ -258,8 +258,12 @@ fn a_syntax_error_leaves_what_was_known() {
     );
     assert_eq!(editor.places("definition", "a.face", "|twice(3)"), ["a.face:13:10:twice"]);
     assert_eq!(editor.places("definition", "a.face", "(|x + "), ["a.face:13:23:x"]);
-    assert_eq!(editor.hover("a.face", "|twice(3)"), "proc elt twice = (elt x)\n\nDoubles a number.");
+    assert_eq!(editor.hover("a.face", "|twice(3)"), "proc elt twice = (elt x)");
     assert_eq!(editor.places("references", "a.face", "elt |twice").len(), 2);
+    // Nothing after the error is read in this entry, and only the checker knew whose field this is.
+    editor.edit("a.face", "write(top.left", "write(; top.left");
+    assert_eq!(editor.places("references", "a.face", "elt |twice").len(), 2);
+    assert_eq!(editor.places("references", "a.face", "(node |first").len(), 2);
 }
 
 #[test]
