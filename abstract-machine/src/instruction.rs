@@ -235,10 +235,11 @@ pub enum Service {
     Discard,
     Identity,
     Reason,
+    SelectOutput,
 }
 
 /// In the order of their numbers.
-pub const SERVICES: [(&str, Service); 14] = [
+pub const SERVICES: [(&str, Service); 15] = [
     ("argument", Service::Argument),
     ("command-line", Service::CommandLine),
     ("input-name", Service::InputName),
@@ -253,6 +254,7 @@ pub const SERVICES: [(&str, Service); 14] = [
     ("discard", Service::Discard),
     ("identity", Service::Identity),
     ("reason", Service::Reason),
+    ("select-output", Service::SelectOutput),
 ];
 
 /// A little-endian number without alignment, so that an image can be used wherever it lies.

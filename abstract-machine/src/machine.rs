@@ -53,6 +53,8 @@ pub struct Machine<'a, 's> {
     pub encoding_is_checked: bool,
     /// The file that `;@select-input` has put in the place of the input stream.
     pub selected_input: Option<Box<dyn Read>>,
+    /// The created file that `;@select-output` has put in the place of the output stream.
+    pub selected_output: Option<i32>,
     /// The name of the input's file, if it has one.
     pub input_file: &'a [u8],
     pub files: Files,
@@ -97,6 +99,7 @@ impl<'a, 's> Machine<'a, 's> {
             input_ended: false,
             encoding_is_checked: false,
             selected_input: None,
+            selected_output: None,
             input_file: &options.input_name,
             files: Files::new(options),
             cause: Vec::new(),

@@ -59,6 +59,7 @@ impl Machine<'_, '_> {
             Service::InputKind if self.selected_input.is_some() => InputKind::Whole as i32,
             Service::InputKind => self.options.input_kind as i32,
             Service::SelectInput => self.select_input().map(|()| 0)?,
+            Service::SelectOutput => self.select_output().map(|()| 0)?,
             Service::OpenText | Service::OpenBytes => {
                 let path = self.path()?;
                 // Opening a pipe waits.
@@ -69,13 +70,16 @@ impl Machine<'_, '_> {
             Service::Read => self.read_block()? as i32,
             Service::Write => self.write_block().map(|()| 0)?,
             Service::Close => {
-                self.flush()?;
-                if let Closed::ForStream { bytes, to_errors } = self.files.close(self.argument(FILE)?)? {
+                let file = self.released_file()?;
+                if let Closed::ForStream { bytes, to_errors } = self.files.close(file)? {
                     self.write(&bytes, to_errors)?;
                 }
                 0
             }
-            Service::Discard => self.files.discard(self.argument(FILE)?).map(|()| 0)?,
+            Service::Discard => {
+                let file = self.released_file()?;
+                self.files.discard(file).map(|()| 0)?
+            }
             Service::Identity => match self.argument(FILE)? {
                 STANDARD => self.files.identity_of(&path_from(self.input_file)),
                 file => self.files.identity(file)?,
@@ -132,6 +136,25 @@ impl Machine<'_, '_> {
         Ok(())
     }
 
+    fn select_output(&mut self) -> Result<(), Trouble> {
+        let file = Some(self.argument(FILE)?).filter(|&file| file != STANDARD);
+        if let Some(file) = file {
+            // Only a created file takes even no bytes.
+            self.files.write(file, &[])?;
+        }
+        self.flush()?;
+        self.selected_output = file;
+        Ok(())
+    }
+
+    /// The file that is about to end, once it has all its output and gets no more.
+    fn released_file(&mut self) -> Result<i32, Stop> {
+        let file = self.argument(FILE)?;
+        self.flush()?;
+        self.selected_output.take_if(|selected| *selected == file);
+        Ok(file)
+    }
+
     fn read_block(&mut self) -> Result<usize, Trouble> {
         let (words, file) = (self.words()?, self.argument(FILE)?);
         let room = ((words.end - words.start) as usize).min(BUFFER_BYTES);
@@ -158,6 +181,7 @@ impl Machine<'_, '_> {
             let bytes = self.bytes(first..words.end.min(first + BUFFER_BYTES as i64))?;
             match file {
                 STANDARD => self.write(&bytes, false)?,
+                _ if self.selected_output == Some(file) => self.write(&bytes, false)?,
                 _ => self.files.write(file, &bytes)?,
             }
         }

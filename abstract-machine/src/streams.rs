@@ -179,7 +179,10 @@ impl Machine<'_, '_> {
         let length = std::mem::take(&mut self.state.output_length) as usize;
         let errors = send(self.streams.errors, &self.pending_errors);
         self.pending_errors.clear();
-        let output = send(self.streams.output, &self.buffers.output[..length]);
+        let output = match self.selected_output {
+            Some(file) if length > 0 => self.files.write(file, &self.buffers.output[..length]),
+            _ => send(self.streams.output, &self.buffers.output[..length]),
+        };
         // Messages that nobody reads are no reason to lose the output, but an endless trace must end.
         output.and(if self.options.trace { errors } else { Ok(()) }).map_err(|error| match error.kind() {
             ErrorKind::BrokenPipe => Stop::ClosedPipe,

@@ -16,6 +16,7 @@ struct face_host {
   const char *input_name;
   face_reader input;
   int input_has_ended;
+  face_buffer *draft; /* takes the output, if a file has been chosen for it */
   size_t stack;
 };
 
@@ -36,12 +37,15 @@ FACE_FINAL void face_give_up(const char *action, const char *name, int error) {
 }
 
 static void face_host_write(face_context *c, int stream, const unsigned char *bytes, size_t size) {
+  if (stream == FACE_OUTPUT && c->host->draft) {
+    if (!face_append(c->host->draft, bytes, size)) face_give_up("write", "the output", ENOMEM);
+    return;
+  }
   FILE *file = stream == FACE_OUTPUT ? stdout : stderr;
   if ((fwrite(bytes, 1, size, file) == size && fflush(file) == 0) || stream == FACE_ERRORS) return;
 #ifdef FACE_POSIX
   if (errno == EPIPE) face_host_stop(c, 0); /* The reader has all that it wants. */
 #endif
-  (void)c;
   face_give_up("write", "the output", errno);
 }
 
@@ -122,7 +126,7 @@ int main(int count, char **arguments) {
   host.arguments = arguments + (count > 0);
   host.input_name = "";
   host.input.stream = stdin;
-  face_open_named_input(&host);
+  if (!face_program()->sorts_arguments) face_open_named_input(&host);
   face_start_in_thread(&host);
   face_start(&host);
   return 1;

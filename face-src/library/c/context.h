@@ -61,6 +61,7 @@ typedef struct {
   const face_site *sites;
   const char *const *names;
   face_procedure *main, *ending, *fault_ending;
+  int sorts_arguments; /* no input file is opened for it */
 } face_description;
 
 static const face_description *face_program(void);
@@ -96,7 +97,7 @@ struct face_context {
 
   int is_failing;
   face_buffer cause;
-  size_t next_option, option_byte, name_byte;
+  size_t next_option, option_byte, name_byte, next_argument, argument_byte, reason_byte;
   int stream; /* where `pending` goes */
   size_t pending_size;
   unsigned char pending[FACE_BLOCK];

@@ -1,6 +1,6 @@
 /* The library's `code` procedures. Their contracts stand with their declarations. */
 
-/* Only source texts are read from the input, so its bytes may stay bytes. No other file can be open. */
+/* Only source texts are read from the input, so its bytes may stay bytes. Other files are for files.c. */
 FACE_PRIVATE face_word code_machine_read_block(face_context *c, face_word first, face_word count,
                                                face_word file) {
   size_t wanted = count < FACE_BLOCK ? (size_t)count : FACE_BLOCK;
@@ -57,13 +57,17 @@ FACE_PRIVATE void code_machine_add_to_cause(face_context *c, face_word bytes) {
   }
 }
 
-FACE_PRIVATE face_word code_machine_option_byte(face_context *c) {
-  const char *option = face_host_option(c, c->next_option);
-  if (!option) return 0;
-  if (option[c->option_byte] != 0) return (unsigned char)option[c->option_byte++];
-  c->next_option++;
-  c->option_byte = 0;
+/* Walks through some texts, of which `text` is the one at `index`, or NULL after the last. */
+FACE_PRIVATE face_word face_next_byte(const char *text, size_t *index, size_t *byte) {
+  if (!text) return 0;
+  if (text[*byte] != 0) return (unsigned char)text[(*byte)++];
+  ++*index;
+  *byte = 0;
   return FACE_END_OF_TEXT;
+}
+
+FACE_PRIVATE face_word code_machine_option_byte(face_context *c) {
+  return face_next_byte(face_host_option(c, c->next_option), &c->next_option, &c->option_byte);
 }
 
 FACE_PRIVATE face_word code_machine_name_byte(face_context *c) {
