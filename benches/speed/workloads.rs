@@ -3,7 +3,7 @@
 use crate::common::Random;
 use anyhow::Result;
 use std::fs::File;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufRead, BufReader, BufWriter, Write};
 use std::path::Path;
 
 const WORDS: [&str; 12] = [
@@ -61,6 +61,33 @@ pub fn ten_times_json(text: &Path, path: &Path) -> Result<()> {
     }
     Ok(file.write_all(b"]\n")?)
 }
+
+/// A copy of a JSON text with a comma too many after its first `[`, or before its last `]`.
+/// Gives the line of the error.
+pub fn spoilt_json(text: &Path, path: &Path, at_end: bool) -> Result<usize> {
+    let lines = || Ok::<_, io::Error>(BufReader::new(File::open(text)?).lines());
+    let spoilt = if at_end { lines()?.count() - 1 } else { 2 };
+    let mut file = BufWriter::new(File::create(path)?);
+    for (number, line) in (1..).zip(lines()?) {
+        writeln!(file, "{}{}", if number == spoilt { "," } else { "" }, line?)?;
+    }
+    file.flush()?;
+    Ok(spoilt)
+}
+
+/// A FACE program with so many uses of a macro that declares a name.
+pub fn macro_program(path: &Path, uses: usize) -> Result<String> {
+    let mut file = BufWriter::new(File::create(path)?);
+    writeln!(file, "{MACRO}\nrep total;\n(")?;
+    for index in 0..uses {
+        writeln!(file, "  thrice {};", step(index))?;
+    }
+    writeln!(file, "  write(total; \"\\n\")\n)")?;
+    file.flush()?;
+    Ok(total_of(uses))
+}
+
+const MACRO: &str = "extsyn <primary> := thrice <primary>.1 |-> (elt t = <primary>.1; total := (total + 3 * t) % 10007) finext";
 
 /// The constant that the nth block of a generated program adds, three times, to its total.
 fn step(block: usize) -> usize {
