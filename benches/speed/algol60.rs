@@ -4,8 +4,9 @@
 mod marst;
 
 use crate::common::{files_under, read};
-use crate::measure::print_row;
-use crate::{Bench, line_rate, print_growth, speed_against};
+use crate::compilers::line_rate;
+use crate::measure::{Peer, in_turns, print_row};
+use crate::{Bench, leave_out};
 use anyhow::{Error, Result};
 use marst::Marst;
 use std::fs::{self, File};
@@ -48,36 +49,27 @@ fn write_program(path: &Path, lines: usize) -> Result<String> {
 }
 
 pub fn measure(bench: &Bench) -> Result<()> {
-    let (compiler, marst, runs) = (bench.executable("algol60")?, Marst::find(), bench.options.runs);
-    let (source, assembly) = (bench.scratch.path("large.alg"), bench.scratch.path("algol.ass"));
-    let compile = |lines| -> Result<_> {
-        let wanted = write_program(&source, lines)?;
-        let cost = compiler.clone().arg(&source).best_of(runs)?;
-        fs::rename(compiler.output(), &assembly)?;
-        bench.own("ima").arg(&assembly).checked(1, wanted)?;
-        Ok(cost)
-    };
-    let ours = compile(LINES)?;
-    let theirs = marst.as_ref().map(|marst| bench.job(marst.translator()).arg(&source).best_of(runs));
-    let peer = theirs
-        .transpose()?
-        .map(|cost| speed_against("MARST, without gcc", line_rate(LINES, cost), cost.seconds / ours.seconds));
+    let (compiler, runs) = (bench.executable("examples/algol60")?, bench.options.runs);
+    let work = format!("examples/algol60 on {} lines", 10 * LINES);
+    bench.build_two_sizes(&work, "long.alg", compiler.clone(), LINES, write_program)?;
+    let Some(marst) = Marst::find() else { return leave_out("the rest of algol60", "MARST") };
+
+    let (source, assembly) = (bench.scratch.path("long.alg"), bench.scratch.path("algol.ass"));
+    write_program(&source, LINES)?;
+    let jobs = [&compiler.clone().arg(&source), &bench.job(marst.translator()).arg(&source)];
+    let [ours, theirs] = in_turns(runs, jobs)?;
+    let peer = Peer::by_speed("MARST, without gcc", line_rate(LINES, theirs), theirs.seconds / ours.seconds);
     print_row(&format!("examples/algol60 on {LINES} lines"), &line_rate(LINES, ours), ours, peer);
-    print_growth(compile(10 * LINES)?, ours);
 
     let programs = files_under("benches/speed/algol60");
     for program in programs.iter().filter(|path| path.extension().is_some_and(|e| e == "alg")) {
-        let wanted = read(program.with_extension("out"));
+        let (wanted, executable) = (read(program.with_extension("out")), bench.scratch.path("by-marst"));
         compiler.clone().arg(program).run()?;
         fs::rename(compiler.output(), &assembly)?;
-        let ours = bench.own("ima").arg(&assembly).checked(runs, &wanted)?;
-        let mut peer = None;
-        if let Some(marst) = &marst {
-            let executable = bench.scratch.path("by-marst");
-            marst.build(program, &executable, "-O2").map_err(Error::msg)?;
-            let cost = bench.job(executable).checked(runs, &wanted)?;
-            peer = Some(speed_against("MARST, gcc -O2", cost.time(), cost.seconds / ours.seconds));
-        }
+        marst.build(program, &executable, "-O2").map_err(Error::msg)?;
+        let jobs = [bench.own("ima").arg(&assembly), bench.job(executable)].map(|job| job.writing(&wanted));
+        let [ours, theirs] = in_turns(runs, jobs.each_ref())?;
+        let peer = Peer::by_speed("MARST, gcc -O2", theirs.time(), theirs.seconds / ours.seconds);
         let name = program.file_stem().unwrap_or_default().display();
         print_row(&format!("Algol 60 on ima: {name}"), &ours.time(), ours, peer);
     }

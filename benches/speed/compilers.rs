@@ -151,7 +151,7 @@ impl Bench {
     }
 }
 
-fn line_rate(lines: usize, cost: Cost) -> String {
+pub fn line_rate(lines: usize, cost: Cost) -> String {
     format!("{}, {:.0} lines/s", cost.time(), lines as f64 / cost.seconds)
 }
 

@@ -53,7 +53,7 @@ impl Bench {
         ] {
             let ratio = format!("{:.2} × its time", ours / theirs);
             let peer = Peer { name: name.into(), figure: cost(theirs).time(), ratio };
-            print_row(work, &cost(ours).time(), cost(ours), Some(peer));
+            print_row(work, &cost(ours).time(), cost(ours), peer);
         }
         Ok(())
     }

@@ -73,12 +73,12 @@ typedef struct {
 
 /* The variables that the functions of a direct parser share. */
 typedef struct {
-  face_word cursor, lookahead, start, shifted, waiting;
+  face_word cursor, lookahead, start, shifted, waiting, action;
 } face_automaton;
 
 enum { FACE_OUTPUT, FACE_ERRORS };
 enum { FACE_WHOLE_INPUT, FACE_PIPED_INPUT, FACE_TERMINAL_INPUT };
-enum { FACE_BLOCK = 1 << 16, FACE_END_OF_TEXT = 256 };
+enum { FACE_BLOCK = 1 << 16, FACE_END_OF_TEXT = 256, FACE_VECTOR_BYTES = 16 };
 
 /* The stack `s` that every function takes holds the site of each call in progress, negated, and between them
  * the records of the direct parsers, which are never negative. It is what backtraces are made of. */

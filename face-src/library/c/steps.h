@@ -51,6 +51,34 @@ FACE_PRIVATE inline face_word face_divisor(face_context *c, face_word *s, face_w
 
 #define DIVISOR(value, site) face_divisor(c, s, value, site)
 
+/* A position from `at` on, before which all bytes lie in one of four ranges. A range from 0 is no range.
+ * Without vector instructions it is `at` itself, and the scanner's own loop does the work. */
+#if FACE_BYTE_TEXTS && defined __GNUC__ && defined __SSE2__ && !defined FACE_PLAIN_C
+#include <emmintrin.h>
+
+#define FACE_INLINE FACE_PRIVATE inline __attribute__((always_inline))
+
+/* The sum moves the range to the top of the signed bytes. */
+FACE_INLINE __m128i face_within(__m128i bytes, int first, int last) {
+  if (first == 0) return _mm_setzero_si128();
+  __m128i moved = _mm_add_epi8(bytes, _mm_set1_epi8((char)(INT8_MAX - last)));
+  return _mm_cmpgt_epi8(moved, _mm_set1_epi8((char)(INT8_MAX - (last - first) - 1)));
+}
+
+FACE_INLINE face_word face_after_run(face_context *c, face_word at, int first1, int last1, int first2, int last2,
+                                     int first3, int last3, int first4, int last4) {
+  for (;; at += FACE_VECTOR_BYTES) {
+    __m128i bytes = _mm_loadu_si128((const void *)(c->bytes + at));
+    __m128i low = _mm_or_si128(face_within(bytes, first1, last1), face_within(bytes, first2, last2));
+    __m128i high = _mm_or_si128(face_within(bytes, first3, last3), face_within(bytes, first4, last4));
+    int outside = _mm_movemask_epi8(_mm_or_si128(low, high)) ^ 0xffff;
+    if (outside != 0) return at + __builtin_ctz((unsigned)outside);
+  }
+}
+#else
+#define face_after_run(c, at, ...) ((at) + 0)
+#endif
+
 #define PUSH_RECORD(first, second)                   \
   do {                                               \
     FAULT_IF(s >= c->calls_end, 0, FULL_STACK);      \
