@@ -10,6 +10,7 @@ use super::super::machine::{Machine, Stop};
 use super::super::memory::{HUGE_PAGE, State, ask_for_huge_pages};
 use memmap2::{MmapOptions, MmapRaw};
 use std::ffi::c_void;
+use std::ops::Range;
 
 const PAGE: usize = 4096;
 const ALIGNMENT: usize = 64;
@@ -33,6 +34,8 @@ impl Code {
 pub struct Arena {
     mapping: MmapRaw,
     used: usize,
+    /// The bytes that may be one huge page. Changing the protection of only some would split it for good.
+    huge: Range<usize>,
 }
 
 impl Arena {
@@ -43,14 +46,15 @@ impl Arena {
             .no_reserve_swap()
             .map_anon()
             .ok()?;
-        let mut used = 0;
+        let (mut used, mut huge) = (0, 0..0);
         if will_be_large {
             used = mapping.as_ptr().align_offset(HUGE_PAGE);
-            ask_for_huge_pages(&mapping, used..used + HUGE_PAGE);
+            huge = used..used + HUGE_PAGE;
+            ask_for_huge_pages(&mapping, huge.clone());
             // Touched now, since it can no longer be a huge page once a part of it is executable.
             mapping[used] = 0;
         }
-        Some(Arena { mapping: mapping.into(), used })
+        Some(Arena { mapping: mapping.into(), used, huge })
     }
 
     /// Where the next code will go.
@@ -70,7 +74,9 @@ impl Arena {
         let base = self.mapping.as_mut_ptr();
         let start = place.0.checked_sub(base.addr())?;
         let end = Some(start + code.len()).filter(|&end| end <= self.mapping.len())?;
-        let first_page = start / PAGE * PAGE;
+        let in_huge_page = self.huge.contains(&start);
+        let first_page = if in_huge_page { self.huge.start } else { start / PAGE * PAGE };
+        let end = if in_huge_page { end.max(self.huge.end) } else { end };
         // SAFETY: the pages lie within the mapping, and no native code runs during this call.
         unsafe {
             let protect = |access| libc::mprotect(base.add(first_page).cast(), end - first_page, access) == 0;
