@@ -114,6 +114,14 @@ fn a_rule_may_span_files_and_its_text_stays_in_the_first() {
 }
 
 #[test]
+fn the_search_for_syntax_errors_includes_nothing_twice() {
+    let project = Project::new(LANGUAGE, &[("main", "#a #x #a #y #a ;"), ("a", "#b #z #b"), ("b", "")]);
+    let outcome = project.run(&["main"], "");
+    outcome.ends_with(1).says(["main:1:16: error: found `;`"]);
+    assert_eq!(outcome.stderr.matches("cannot read").count(), 5, "{outcome}");
+}
+
+#[test]
 fn a_file_can_be_included_once() {
     let project =
         Project::new(LANGUAGE, &[("main", r#"once "a"; once "./a"; m"#), ("a", r#"once "main"; a"#)]);
@@ -260,7 +268,8 @@ fn a_tree_enters_its_files_after_the_analysis() {
         proc walk = (file whole)
           for each in whole.items do
             if form(each) = say then write(each.said; " ")
-            elsif enter_file_at(position(each); each.name) then file inner = parse(start); leave_file(); walk(inner)
+            elsif enter_file_at(position(each); each.name) then
+              file inner = parse(start); leave_file(); walk(inner)
             end
           end;
         (walk(parse(start)))"#;

@@ -59,7 +59,8 @@ impl Project {
 
 #[test]
 fn read_file_gives_the_exact_bytes() {
-    let program = r#"(for byte in read_file("data") do write(byte; " ") end; write(read_file("none"); read_file(".")))"#;
+    let program = r#"(for byte in read_file("data") do write(byte; " ") end;
+        write(read_file("none"); read_file(".")))"#;
     let project = Project::new(program, &[]);
     project.folder.file("data", b"\xff\xfe\0\r\x1a");
     let outcome = project.run(&[], "");

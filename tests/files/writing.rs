@@ -64,7 +64,8 @@ fn what_cannot_be_written_is_an_error() {
 #[test]
 fn write_file_writes_at_once_unless_there_were_errors() {
     let program = r#"( row elt binary = (0, 200);
-        write_file("a"; "x"; 1; binary); write(length(read_file("a"))); error("wrong"); write_file("b"; "new") )"#;
+        write_file("a"; "x"; 1; binary); write(length(read_file("a")));
+        error("wrong"); write_file("b"; "new") )"#;
     let project = Project::new(program, &[("b", "old")]);
     for tool in project.tools() {
         let written = project.folder.file("a", "");

@@ -98,12 +98,13 @@ static face_word face_identity_of(const char *name) { return (void)name, 0; }
 static int face_is_folder(const char *name) { return (void)name, 0; }
 static int face_is_written_in_place(const char *name) { return strncmp(name, "/dev/", strlen("/dev/")) == 0; }
 static int face_follow_links(face_buffer *path) { return (void)path, 0; }
-static int face_settle_file(FILE *new_file, const char *old_name) { return (void)new_file, (void)old_name, 1; }
+static int face_settle_file(FILE *file, const char *old_name) { return (void)file, (void)old_name, 1; }
 
 #endif
 
 static int face_fill(FILE *stream, const face_buffer *draft) {
-  return (draft->size == 0 || fwrite(draft->bytes, 1, draft->size, stream) == draft->size) && fflush(stream) == 0;
+  if (draft->size > 0 && fwrite(draft->bytes, 1, draft->size, stream) != draft->size) return 0;
+  return fflush(stream) == 0;
 }
 
 /* Makes a file that did not exist in the folder of `target`, and leaves its name in `name`. */
@@ -128,7 +129,8 @@ static int face_replace(const char *target, const face_buffer *draft) {
   if (stream) fclose(stream);
   face_buffer name = {0};
   stream = face_create_beside(target, &name);
-  int error = !stream || (draft && !(face_fill(stream, draft) && face_settle_file(stream, target))) ? errno : 0;
+  int is_whole = stream && (!draft || (face_fill(stream, draft) && face_settle_file(stream, target)));
+  int error = is_whole ? 0 : errno;
   if (stream && fclose(stream) != 0 && !error) error = errno;
   if (draft && !error && rename(name.bytes, target) != 0) error = errno;
   if (stream && (error || !draft)) remove(name.bytes);
