@@ -1,6 +1,6 @@
 //! Turns FACE programs into executables by way of C.
 
-#![allow(dead_code)] // Two test crates use it.
+#![allow(dead_code)] // Several test crates use it.
 
 use crate::common::{Outcome, Scratch, Tool, face};
 use std::path::{Path, PathBuf};

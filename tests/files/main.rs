@@ -1,6 +1,5 @@
 //! The library for named files. Most programs here are run by `face run` and as C, which must agree.
 
-#[allow(dead_code)]
 #[path = "../c_target/building.rs"]
 mod building;
 #[path = "../common/mod.rs"]
