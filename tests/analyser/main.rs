@@ -5,6 +5,7 @@ mod common;
 #[cfg(target_os = "linux")]
 mod conversation;
 mod examples;
+mod large;
 mod patterns;
 mod power;
 mod recovery;

@@ -79,6 +79,7 @@ typedef struct {
 enum { FACE_OUTPUT, FACE_ERRORS };
 enum { FACE_WHOLE_INPUT, FACE_PIPED_INPUT, FACE_TERMINAL_INPUT };
 enum { FACE_BLOCK = 1 << 16, FACE_END_OF_TEXT = 256, FACE_VECTOR_BYTES = 16 };
+enum { FACE_BYTES_SLACK = 1 << 16 }; /* how far mapping.c may move `bytes` */
 
 /* The stack `s` that every function takes holds the site of each call in progress, negated, and between them
  * the records of the direct parsers, which are never negative. It is what backtraces are made of. */

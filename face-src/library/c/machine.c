@@ -6,6 +6,10 @@ FACE_PRIVATE face_word code_machine_read_block(face_context *c, face_word first,
   size_t wanted = count < FACE_BLOCK ? (size_t)count : FACE_BLOCK;
   if (file != 0) return -1;
   face_flush(c);
+#ifdef FACE_MAPS_INPUT
+  face_word mapped = face_map_input(c, first, count);
+  if (mapped > 0) return mapped;
+#endif
 #if FACE_BYTE_TEXTS
   unsigned char *block = c->bytes + first;
   size_t size = face_host_read(c, block, wanted);
@@ -23,6 +27,13 @@ FACE_PRIVATE face_word code_machine_read_bytes(face_context *c, face_word first,
   while (at < limit && (size = code_machine_read_block(c, at, limit - at, 0)) > 0) at += size;
   face_store(c, at, 0);
   return at;
+}
+
+FACE_PRIVATE void code_machine_pass_text(face_context *c, face_word at) {
+#ifdef FACE_MAPS_INPUT
+  face_drop_text_before(c, at);
+#endif
+  (void)c, (void)at;
 }
 
 FACE_PRIVATE face_word code_machine_input_kind(face_context *c) { return face_host_input_kind(c); }

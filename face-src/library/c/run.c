@@ -26,7 +26,7 @@ static face_context *face_new_context(struct face_host *host, size_t words) {
     face_context *c = calloc(1, sizeof *c + (words + 1) * sizeof(face_word));
     if (!c) continue;
     c->calls = malloc((words / calls_share + FACE_SPARE_CALLS) * sizeof(face_word));
-    c->bytes = calloc(FACE_BYTE_TEXTS ? words + 1 + FACE_VECTOR_BYTES : 1, 1);
+    c->bytes = calloc(FACE_BYTE_TEXTS ? words + 1 + FACE_VECTOR_BYTES + FACE_BYTES_SLACK : 1, 1);
     if (c->calls && c->bytes) {
       c->calls_end = c->calls + words / calls_share;
       c->program = program;
