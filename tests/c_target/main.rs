@@ -133,6 +133,10 @@ fn arguments_and_encodings_are_those_of_face_run() {
         b"mixed \xc3\xa9 \xe9".to_vec(),
         wide(u16::to_le_bytes, "\u{feff}a\u{1f600}\u{e9}"),
         wide(u16::to_be_bytes, "unmarked \u{e9}\n"),
+        wide(u16::to_le_bytes, "привет, мир"),
+        wide(u16::to_be_bytes, "καλημέρα"),
+        wide(u16::to_le_bytes, "编译器的语言\n第二行\n"),
+        b"a\x01b, and no UTF-16\n".to_vec(),
     ];
     for bytes in files {
         let file = scratch.file("text", &bytes);

@@ -10,24 +10,6 @@ typedef struct {
 enum { FACE_UNMARKED, FACE_MARKED_UTF_8, FACE_UTF_16_BIG, FACE_UTF_16_LITTLE };
 enum { FACE_REPLACEMENT = 0xfffd, FACE_LONGEST_CHARACTER = 4, FACE_CONTROL_Z = 0x1a };
 
-/* The encoding that the first bytes give away, and the size of its mark. */
-static int face_evident_encoding(const unsigned char *bytes, size_t size, size_t *mark) {
-  enum { sample_size = 4096 };
-  size_t sample = size < sample_size ? size : sample_size, zeros[2] = {0, 0};
-  *mark = 3;
-  if (size >= 3 && memcmp(bytes, "\xef\xbb\xbf", 3) == 0) return FACE_MARKED_UTF_8;
-  *mark = 2;
-  if (size >= 2 && memcmp(bytes, "\xfe\xff", 2) == 0) return FACE_UTF_16_BIG;
-  if (size >= 2 && memcmp(bytes, "\xff\xfe", 2) == 0) return FACE_UTF_16_LITTLE;
-  *mark = 0;
-  /* In UTF-16, most of a source text has a zero in the same half of each unit. */
-  if (sample % 2 == 1 && bytes[sample - 1] == FACE_CONTROL_Z) sample--;
-  for (size_t i = 0; i < sample; i++) zeros[i % 2] += bytes[i] == 0;
-  for (int half = 0; half < 2 && sample % 2 == 0; half++)
-    if (zeros[half] * 4 > sample && zeros[1 - half] * 8 < zeros[half]) return FACE_UTF_16_BIG + half;
-  return FACE_UNMARKED;
-}
-
 /* The size of the first character, or minus that of the bytes that fail to be one. */
 static int face_character_size(const unsigned char *bytes, size_t size) {
   int lead = bytes[0], wanted = lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
@@ -39,6 +21,115 @@ static int face_character_size(const unsigned char *bytes, size_t size) {
     if ((size_t)i == size || bytes[i] < low || bytes[i] > high) return -i;
   return wanted;
 }
+
+/* UTF-16 without a mark. The tests are those of abstract-machine/src/encoding.rs. */
+
+enum { FACE_SAMPLE = 4096 };
+
+/* The first bytes of a file as `count` units. `high` is the index of a unit's high byte. */
+typedef struct {
+  const unsigned char *bytes;
+  size_t size, count;
+  int high;
+} face_sample;
+
+static unsigned face_block_at(face_sample sample, size_t i) { return sample.bytes[2 * i + sample.high]; }
+
+static unsigned face_unit_at(face_sample sample, size_t i) {
+  return face_block_at(sample, i) << 8 | sample.bytes[2 * i + 1 - sample.high];
+}
+
+static int face_is_foreign_control(unsigned point) {
+  return point == 0 || point == 0x7f || (point < ' ' && !strchr("\t\n\f\r\x1a\x1b", (int)point));
+}
+
+static int face_is_mostly_latin(face_sample sample) {
+  size_t high_zeros = 0, low_zeros = 0;
+  for (size_t i = 0; i < sample.count; i++) {
+    high_zeros += face_block_at(sample, i) == 0;
+    low_zeros += (face_unit_at(sample, i) & 0xff) == 0;
+  }
+  return high_zeros * 2 > sample.count && low_zeros * 8 < high_zeros;
+}
+
+/* A full sample may end between the halves of a character. */
+static int face_is_wide_text(face_sample sample) {
+  for (size_t i = 0; i < sample.count; i++) {
+    unsigned unit = face_unit_at(sample, i);
+    if (face_is_foreign_control(unit) || unit >= 0xfffe || unit >> 10 == 0xdc00 >> 10) return 0;
+    if (unit >> 10 != 0xd800 >> 10) continue;
+    if (++i == sample.count) return sample.size == FACE_SAMPLE;
+    if (face_unit_at(sample, i) >> 10 != 0xdc00 >> 10) return 0;
+  }
+  return 1;
+}
+
+/* UTF-16 in any script, taken a byte at a time, is full of controls and of what is not UTF-8. */
+static int face_reads_badly_as_bytes(face_sample sample) {
+  static const char unused_in_windows_1252[] = "\x81\x8d\x8f\x90\x9d";
+  size_t controls = 0, strays = 0, unused = 0, steady = 0, line_feeds = 0, whole_line_feeds = 0;
+  for (size_t at = 0; at < sample.size;) {
+    int step = face_character_size(sample.bytes + at, sample.size - at);
+    controls += face_is_foreign_control(sample.bytes[at]);
+    line_feeds += sample.bytes[at] == '\n';
+    for (int i = 0; i < -step; i++, strays++)
+      unused += strchr(unused_in_windows_1252, sample.bytes[at + (size_t)i]) != NULL;
+    at += (size_t)abs(step);
+  }
+  for (size_t i = 0; i < sample.count; i++) {
+    unsigned block = face_block_at(sample, i);
+    int is_alphabet = (block > 0 && block < ' ') || block == '0';
+    steady += i > 0 && is_alphabet && block == face_block_at(sample, i - 1);
+    whole_line_feeds += face_unit_at(sample, i) == '\n';
+  }
+  int is_alphabetic = steady > 0 && steady * 3 >= sample.count;
+  int is_dense = (controls + strays) * 12 >= sample.size;
+  int has_whole_lines = line_feeds > 0 && line_feeds == whole_line_feeds;
+  return controls + unused > 0 && (is_alphabetic || (is_dense && (strays > 0 || has_whole_lines)));
+}
+
+/* Higher for the right order of bytes: blanks appear, neighbours share a block, and characters are common. */
+static size_t face_regularity(face_sample sample) {
+  size_t sum = 0;
+  for (size_t i = 0; i < sample.count; i++) {
+    unsigned unit = face_unit_at(sample, i);
+    if (unit == '\n' || unit == '\r' || unit == ' ') sum += 8;
+    else if (unit < 0x7f || unit >> 8 == 0x30) sum += 2;
+    else sum += (unit >= 0x4e00 && unit < 0xa000) || (unit >= 0xac00 && unit < 0xd7a4) ||
+                (unit >= 0xff00 && unit < 0xff60);
+    if (i > 0 && face_block_at(sample, i) == face_block_at(sample, i - 1)) sum += 3;
+  }
+  return sum;
+}
+
+static int face_unmarked_encoding(const unsigned char *bytes, size_t size) {
+  int best = FACE_UNMARKED;
+  size_t best_regularity = 0;
+  if (size % 2 == 1 && bytes[size - 1] != FACE_CONTROL_Z) return best;
+  for (int high = 0; high < 2; high++) {
+    face_sample sample = {bytes, size, size / 2, high};
+    int fits = face_is_mostly_latin(sample) ||
+               (face_is_wide_text(sample) && face_reads_badly_as_bytes(sample));
+    if (fits && face_regularity(sample) >= best_regularity) {
+      best = high ? FACE_UTF_16_LITTLE : FACE_UTF_16_BIG;
+      best_regularity = face_regularity(sample);
+    }
+  }
+  return best;
+}
+
+/* The encoding that the first bytes give away, and the size of its mark. */
+static int face_evident_encoding(const unsigned char *bytes, size_t size, size_t *mark) {
+  *mark = 3;
+  if (size >= 3 && memcmp(bytes, "\xef\xbb\xbf", 3) == 0) return FACE_MARKED_UTF_8;
+  *mark = 2;
+  if (size >= 2 && memcmp(bytes, "\xfe\xff", 2) == 0) return FACE_UTF_16_BIG;
+  if (size >= 2 && memcmp(bytes, "\xff\xfe", 2) == 0) return FACE_UTF_16_LITTLE;
+  *mark = 0;
+  return face_unmarked_encoding(bytes, size < FACE_SAMPLE ? size : FACE_SAMPLE);
+}
+
+/* Decoding */
 
 /* How many of the bytes are UTF-8. */
 static size_t face_valid_size(const unsigned char *bytes, size_t size) {
