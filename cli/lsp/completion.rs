@@ -14,6 +14,8 @@ use std::sync::Arc;
 
 /// No rule is likely to take it, so the program says what it expected instead.
 const PROBE: &str = "\u{1}";
+/// A large program has thousands of names. Only the nearest that fit come with their type and comment.
+const MOST_DESCRIBED: usize = 200;
 /// How far back a chain of selections is followed.
 const LONGEST_CHAIN: usize = 20;
 
@@ -115,7 +117,16 @@ pub fn of_names(view: &View, position: Position) -> Vec<CompletionItem> {
     if is_quoted(view, start) {
         return Vec::new();
     }
-    let names = candidates(view, start).into_iter().map(|name| name_item(view.index, view.client, name));
+    let typed = view.text().between(start, view.offset(position));
+    let mut described = 0;
+    let names = candidates(view, start).into_iter().map(|name| {
+        let label = view.index.spelling(name.name);
+        if label.starts_with(typed) && described < MOST_DESCRIBED {
+            described += 1;
+            return name_item(view.index, view.client, name);
+        }
+        word_item(view.client, &Word { kind: name.kind.clone(), text: label.into() })
+    });
     let words = view.index.words.iter().filter(|_| before_selector(view, start).is_none());
     without_repeats(names.chain(words.map(|word| word_item(view.client, word))))
 }

@@ -56,9 +56,9 @@ pub fn run(command: Lsp) -> Result<u8> {
     let language = match command.program {
         Some(program) => {
             program.metadata().with_context(|| cannot_read(&program))?;
-            Language::Served(served::Served::new(compiler, path::absolute(program)?, command.options))
+            Language::Served(served::Served::new(compiler, path::absolute(program)?, command.options).into())
         }
-        None => Language::Face(face_programs::FacePrograms::new(compiler)),
+        None => Language::Face(face_programs::FacePrograms::new(compiler).into()),
     };
     session::serve(language)
 }

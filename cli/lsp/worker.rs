@@ -15,8 +15,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, Sender};
 
 pub enum Language {
-    Face(FacePrograms),
-    Served(Served),
+    Face(Box<FacePrograms>),
+    Served(Box<Served>),
 }
 
 impl Language {

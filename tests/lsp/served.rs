@@ -264,3 +264,15 @@ fn algol_tells_of_its_names_and_their_scopes() {
     assert_eq!(editor.ask_about("documentSymbol", "a")[2]["containerName"], "f");
     assert!(editor.rename("a", "|x + 1", "f").is_err());
 }
+
+#[test]
+fn the_program_writes_no_file() {
+    let program = "code elt save = (row elt name); (if save(\"out\") /= 0 then error(\"not saved\") end)";
+    let body = "code.save:\n LOAD 1(GB,R2),R3\n LOAD 0(GB,R2),R2\n ADD #1,R2\n LOAD #-1,R1 ;@create\n \
+                LOAD R1,R4\n LOAD #-1,R1 ;@close\n LOAD R1,R0\n RTS\n";
+    let mut editor = Editor::new(&["p"], &[("p/p.face", program), ("p/p.ass", body), ("a.txt", "")]);
+    assert!(editor.open("a.txt").is_empty());
+    assert!(!editor.folder.path("out").exists());
+    face().args(["run", "p"]).folder(editor.folder.root()).run().succeeds();
+    assert!(editor.folder.path("out").exists());
+}
