@@ -29,14 +29,105 @@ fn expressions_2000_deep() {
     writes(&program(nested("(rep x := one; x + ", "0", ")", 2000)), "2000");
 }
 
+/// The tests of sizes that take seconds and a gigabyte run only when `FACE_LARGE` is set.
+fn large() -> bool {
+    std::env::var_os("FACE_LARGE").is_some()
+}
+
+/// The message is about `program.face`, has these pieces, and shows nothing of the compiler.
+#[track_caller]
+fn refuses(arguments: &[&str], program: &str, pieces: &[&str]) {
+    let outcome = face_on(arguments, program, "");
+    let messages = outcome.fails();
+    assert!(messages.starts_with("program.face:"), "{messages:.500}");
+    assert!(!messages.contains("compiler/") && !messages.contains("library/"), "{messages:.500}");
+    outcome.says(pieces.iter().copied());
+}
+
 #[test]
-fn an_expression_far_too_deep_compiles_or_is_refused() {
-    let program = format!("rep one := 1; (write({}))", nested("one + (", "one", ")", 1_000_000));
-    let outcome = face_on(&["run"], program, "");
-    match outcome.status {
-        Some(0) => assert_eq!(outcome.text(), "1000001"),
-        _ => assert!(outcome.fails().starts_with("program.face:1:"), "{outcome}"),
+fn expressions_nest_200000_deep_and_no_deeper() {
+    let shapes = [("x+(", ")"), ("x and (", ")"), ("max(x;", ")"), ("if x then ", " else 0 end"), ("(", ")")];
+    for (opening, closing) in &shapes[..if large() { shapes.len() } else { 1 }] {
+        let program = |depth| format!("rep x; (x := 1; write({} > 0))", nested(opening, "x", closing, depth));
+        assert_eq!(face_on(&["run"], program(199_990), "").succeeds(), "1");
+        refuses(&["check"], &program(200_001), &["200000 deep", "help:"]);
     }
+}
+
+#[test]
+fn chains_are_no_nesting() {
+    for (link, end) in [("x+", "x"), ("x and ", "x"), ("x or ", "x"), ("x:0,", "x")] {
+        let program = format!("rep x; (write({}{end}))", link.repeat(210_000));
+        let (command, wanted) = if large() { ("run", "0") } else { ("check", "") };
+        assert_eq!(face_on(&[command], program, "").succeeds(), wanted);
+    }
+}
+
+#[test]
+fn each_declaration_works_at_its_limit_and_is_refused_past_it() {
+    let grammar = "s : t? /1; row proc p; (anapplyse(1; p))";
+    let cases: [(u32, &dyn Fn(u32) -> String); 5] = [
+        (100_000_000, &|n| format!("row ({n}) rep r; (write(length(r)))")),
+        (1_000_000, &|n| format!("row proc p; p[{n}] = (->) (); (appl(\"\"; p))")),
+        (1_000_000, &|n| format!("row proc p; p[1] = (0, {n}) (); (appl(\"\"; p))")),
+        (10_000, &|n| format!("grammar token t = 'a{{{n}}}'; {grammar}")),
+        (100_000, &|n| format!("grammar token t = '(a{{9999}}){{10}}a{{{}}}'; {grammar}", n - 99_991)),
+    ];
+    let advice = ["use a map", "labels", "in a vector", "use `+`", "looser pattern"];
+    for ((limit, program), advice) in cases.into_iter().zip(advice) {
+        face_on(&["check"], program(limit), "").ends_with(0);
+        refuses(&["check"], &program(limit + 1), &[&limit.to_string(), advice]);
+    }
+}
+
+#[test]
+fn a_program_too_large_for_the_compiler_is_a_located_error() {
+    let scratch = Scratch::new();
+    let program = |statements| format!("rep x;\n({}write(x))", "x:=x+1;\n".repeat(statements));
+    let input = common::compiler_input(&[], scratch.file("long.face", program(100_000)));
+    let small = ima().args(["--stack", "8000000"]).arg(common::stage("stage3.ass")).input(input).run();
+    assert!(!small.says([":1:1: error[40]", "too large", "5 MB"]).fails().contains("library/"), "{small}");
+    if large() {
+        assert_eq!(face_on(&["run"], program(650_000), "").succeeds(), "650000");
+        refuses(&["run"], &program(3_750_000), &["too large", "5 MB"]);
+    }
+}
+
+/// Runs a program in 2,000,000 words, of which 1,500,000 are for data, on a pipe.
+fn in_small_memory(program: &str, input: String) -> Outcome {
+    let assembly = face_on(&["build"], program, "").ends_with(0).stdout.clone();
+    common::ima_on(&["--stack", "2000000"], assembly, input)
+}
+
+const WORDS: &str = "grammar skip blank = ' '; token word = '[a-z]+' /2; words : | words, word /1;
+                     row proc count; rep n; count[2] = (->) n := n + 1;";
+
+#[test]
+fn a_piped_text_can_take_nearly_all_the_memory() {
+    let text = |bytes: usize| "abcdefghi ".repeat(bytes / 10);
+    let counter = format!("{WORDS} (anapplyse(1; count); write(n))");
+    assert_eq!(in_small_memory(&counter, text(1_460_000)).succeeds(), "146000");
+    in_small_memory(&counter, text(1_500_000)).ends_with(1).says(["memory exhausted", "--stack"]);
+    let large_frame = "proc f = () (row (1000000) rep r; r[1000000] := get(); write(r[1000000]));
+                       (write(get()); f())";
+    assert_eq!(in_small_memory(large_frame, "ab".into()).succeeds(), "9798");
+    let large_heap = "vector v; rep sum; (push(v; get()); resize(v; 500000);
+                      while get() /= nil do sum := sum + 1 end; write(v[1]; \" \"; sum))";
+    assert_eq!(in_small_memory(large_heap, text(600_000)).succeeds(), "97 599999");
+}
+
+#[test]
+fn a_row_too_long_for_the_memory_is_told_from_other_data() {
+    let keeper = format!("{WORDS} vector r; (analyse(1; r); appl(r; count); write(n))");
+    assert_eq!(in_small_memory(&keeper, "a ".repeat(20_000)).succeeds(), "20000");
+    in_small_memory(&keeper, "a ".repeat(300_000)).ends_with(1).says(["memory exhausted", "`anapplyse`"]);
+}
+
+#[test]
+fn a_text_nests_deeper_than_the_call_stack() {
+    let depth = if large() { 20_000_000 } else { 4_200_000 };
+    let text = format!("[1, {}, {{\"a\": 2}}]", nested("[", "", "]", depth));
+    assert_eq!(validate_json(text).succeeds(), format!("{}\n", depth + 4));
 }
 
 #[test]
