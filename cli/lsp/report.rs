@@ -1,4 +1,4 @@
-//! Reads a report into an index, as the program writes it. `face-src/library/editor/report.face` is the writer.
+//! Reads a report into an index, as the program writes it. The writer is `face-src/library/editor`.
 
 use super::index::{Declaration, File, Heading, Index, Message, Place, Token, Word};
 use std::collections::HashMap;

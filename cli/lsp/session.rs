@@ -1,4 +1,4 @@
-//! One session, from `initialize` to `exit`. This thread owns the state and the output, and never runs a program.
+//! One session, from `initialize` to `exit`. This thread owns the state and the output, and runs no program.
 
 use super::client::Client;
 use super::requests::{Pending, Progress, failure, parameters};

@@ -147,7 +147,7 @@ pub fn colours(view: &View) -> SemanticTokens {
     SemanticTokens { result_id: None, data }
 }
 
-/// For each line, the longest fold that starts there. One that ends where the next starts leaves it that line.
+/// For each line, the longest fold that starts there. It leaves its last line to one that starts there.
 pub fn folds(view: &View) -> Vec<FoldingRange> {
     let comments = tokens(view).filter(|token| token.colour == "comment");
     let spans = view.index.spans.iter().filter(|(place, folds)| *folds && place.file == view.file);

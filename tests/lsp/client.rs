@@ -184,7 +184,8 @@ impl Editor {
         let range =
             json!({"start": position(text, &format!("|{old}")), "end": position(text, &format!("{old}|"))});
         (*text, *version) = (text.replace(old, new), *version + 1);
-        let change = json!({"textDocument": {"uri": uri, "version": version}, "contentChanges": [{"range": range, "text": new}]});
+        let changes = json!([{"range": range, "text": new}]);
+        let change = json!({"textDocument": {"uri": uri, "version": version}, "contentChanges": changes});
         self.notify("textDocument/didChange", change);
     }
 
@@ -229,7 +230,8 @@ impl Editor {
     }
 
     pub fn ask_about(&mut self, method: &str, name: &str) -> Value {
-        self.request(&format!("textDocument/{method}"), json!({"textDocument": {"uri": self.uri(name)}}))["result"].take()
+        let params = json!({"textDocument": {"uri": self.uri(name)}});
+        self.request(&format!("textDocument/{method}"), params)["result"].take()
     }
 
     /// Each location as `FILE:LINE:COLUMN:its text`.

@@ -140,7 +140,8 @@ fn places_beyond_the_text_and_unknown_documents_do_no_harm() {
     assert_eq!(editor.ask("hover", "closed/b.face", "rep |count"), Value::Null);
     let far = json!({"line": 4_000_000_000u32, "character": 4_000_000_000u32});
     let document = json!({"uri": editor.uri("a.face"), "version": 1});
-    assert!(editor.request("textDocument/completion", json!({"textDocument": document, "position": far}))["result"].is_array());
+    let params = json!({"textDocument": document, "position": far});
+    assert!(editor.request("textDocument/completion", params)["result"].is_array());
     let backwards = json!({"range": {"start": far, "end": {"line": 0, "character": 999}}, "text": "?"});
     editor.notify("textDocument/didChange", json!({"textDocument": document, "contentChanges": [backwards]}));
     assert_eq!(editor.published("a.face")[0]["range"]["start"], json!({"line": 2, "character": 0}));
@@ -164,7 +165,8 @@ fn a_request_that_waits_can_be_cancelled_or_overtaken() {
 
 #[test]
 fn a_hover_shows_the_users_text_as_text() {
-    let text = "-- # [a](command:b) <img src=x> www.c.org\nrow elt t = \"x\";\nproc f = (row elt a) co ``` co ();\n(f(t))";
+    let text = "-- # [a](command:b) <img src=x> www.c.org\nrow elt t = \"x\";\n\
+                proc f = (row elt a) co ``` co ();\n(f(t))";
     let mut editor = Editor::start(&[], &[("a.face", text)]);
     editor.initialize(json!({"textDocument": {"hover": {"contentFormat": ["markdown"]}}}));
     editor.open("a.face");
