@@ -32,7 +32,8 @@ local function act(file, steps)
   io.write(("jumped to %d:%d\n"):format(vim.fn.line("."), vim.fn.col(".")))
 end
 
-local function try(file, steps)
+-- The test adds its call.
+local function try(file, steps) -- luacheck: ignore try
   local has_worked, why = pcall(act, file, steps)
   if not has_worked then io.stderr:write(why, "\n") end
   vim.cmd(has_worked and "qall!" or "cquit")

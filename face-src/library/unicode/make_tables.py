@@ -6,19 +6,20 @@ library/grammar/unicode.face reads the result, and describes its form.
 """
 import sys
 import unicodedata
+from collections.abc import Iterable
 
 POINTS = range(sys.maxunicode + 1)
 WIDTH = 110
 
 
-def letters(number):
+def letters(number: int) -> str:
     spelt = chr(ord("A") + number % 26)
     while number := number // 26:
         spelt = chr(ord("a") + number % 26) + spelt
     return spelt
 
 
-def write_table(name, numbers):
+def write_table(name: str, numbers: Iterable[int]) -> None:
     line = heading = f"-- {name} "
     for spelt in map(letters, numbers):
         if len(line + spelt) > WIDTH:
@@ -28,23 +29,23 @@ def write_table(name, numbers):
     print(line)
 
 
-def write_set(name, members):
-    members = set(members)
+def write_set(name: str, points: Iterable[int]) -> None:
+    members = set(points)
     bounds = sorted(members ^ {point + 1 for point in members})
     write_table(name, [bound - before for before, bound in zip([0] + bounds, bounds)])
 
 
-def is_white_space(character):
+def is_white_space(character: str) -> bool:
     # Python also counts the four separators from U+001C on.
     return character.isspace() and not "\x1c" <= character <= "\x1f"
 
 
-def simple_fold(character):
+def simple_fold(character: str) -> str:
     return next(fold for fold in (character.casefold(), character.lower(), character) if len(fold) == 1)
 
 
-def folding_runs():
-    runs = []
+def folding_runs() -> list[int]:
+    runs: list[tuple[int, int, int, int]] = []
     for point in POINTS:
         fold = ord(simple_fold(chr(point)))
         if fold == point:
@@ -62,7 +63,7 @@ def folding_runs():
 print(f"-- Made by make_tables.py from the Unicode Character Database {unicodedata.unidata_version},")
 print("-- which is copyright Unicode, Inc., under the Unicode licence: https://www.unicode.org/license.txt")
 print("--")
-categories = {}
+categories: dict[str, list[int]] = {}
 for point in POINTS:
     categories.setdefault(unicodedata.category(chr(point)), []).append(point)
 for category in sorted(categories):
