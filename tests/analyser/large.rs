@@ -6,18 +6,22 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
 const TOKENS: &str = r#"
-  skip blank = '[ \n]+';
   token name = '[a-z_][a-z_0-9é]*';
   token number = '[0-9]+';
   token string = '"[ !#-\u{10FFFF}]*"';"#;
-const SHARED: [(&str, &[&str]); 6] = [
+const SHARED: [(&str, &[&str]); 7] = [
     ("sum", &["term", "sum '+' term", "sum '>>' term"]),
-    ("term", &["name", "number", "string", "'(' sum ')'", "'[' angled ']'"]),
+    ("term", &["name", "number", "string", "'(' sum ')'", "'[' angled ']'", "'@' soft '@'"]),
+    ("soft", &["", "name", "number"]),
     ("angled", &["'<' name '>'", "'<' angled '>'"]),
     ("marks", &["", "marks '!'"]),
     ("hollow", &["marks nothing"]),
     ("nothing", &[""]),
 ];
+
+/// The rest of a run of blanks is a skip by itself only in the first.
+const BLANKS: [(&str, [&str; 5]); 2] =
+    [(r"[ \n]+", [" ", " ", " ", "\n", "   "]), (r" [ ~]*|\n", [" ", " ", " ~", "\n", "  ~ "])];
 
 struct Language {
     /// By non-terminal: the right sides, each with its number or 0.
@@ -26,6 +30,8 @@ struct Language {
     /// Those of `name` and of the skip `remark`, or 0.
     token_numbers: [usize; 2],
     numbers: usize,
+    /// A skip's pattern, and some of its texts.
+    blanks: (&'static str, [&'static str; 5]),
 }
 
 /// Few letters, so that words share their starts, and names often begin like keywords.
@@ -36,8 +42,9 @@ fn word(random: &mut Random) -> String {
 impl Language {
     fn new(random: &mut Random) -> Self {
         let token_numbers = [2, 3].map(|number| if random.percent(50) { number } else { 0 });
+        let blanks = *random.pick(&BLANKS);
         let mut language =
-            Self { rules: BTreeMap::new(), keywords: BTreeSet::new(), token_numbers, numbers: 3 };
+            Self { rules: BTreeMap::new(), keywords: BTreeSet::new(), token_numbers, numbers: 3, blanks };
         while language.keywords.len() < 150 {
             language.keywords.insert(word(random));
         }
@@ -49,13 +56,14 @@ impl Language {
             language.rules.entry(left.to_owned()).or_default().push((right, number));
         };
         SHARED.iter().for_each(|(left, rights)| rights.iter().for_each(|right| add(random, left, right)));
+        keywords.iter().step_by(2).for_each(|keyword| add(random, "soft", keyword));
         for (verb, keyword) in keywords.iter().enumerate() {
             add(random, "command", &format!("{keyword} part{verb} ';'"));
             let first = random.below(keywords.len());
             for noun in keywords.iter().cycle().skip(first).step_by(7).take(2) {
                 let mut right = noun.clone();
                 for _ in 0..random.below(4) {
-                    let part = random.pick(&["sum", "name", "angled", "hollow", "number", ""]);
+                    let part = random.pick(&["sum", "name", "angled", "hollow", "number", "term", "sum"]);
                     write!(right, " {part} {}", random.pick(&keywords)).unwrap();
                 }
                 write!(right, " {}", random.pick(&["sum", "marks", ""])).unwrap();
@@ -67,7 +75,8 @@ impl Language {
 
     /// Each entry writes its number and the length of its text. `main` runs the analysis.
     fn program(&self, main: &str) -> String {
-        let mut out = format!("grammar{TOKENS}\n  skip remark = '#[^\\n]*'");
+        let mut out =
+            format!("grammar{TOKENS}\n  skip blank = '{}';\n  skip remark = '#[^\\n]*'", self.blanks.0);
         let label = |number| if number == 0 { String::new() } else { format!(" /{number}") };
         out = out.replacen("é]*'", &format!("é]*'{}", label(self.token_numbers[0])), 1);
         writeln!(
@@ -116,7 +125,7 @@ impl Sentence<'_> {
         }
         // Without a blank, two closing brackets look like `>>`, which must be set aside.
         if symbol != "'>'" {
-            self.text += *random.pick(&[" ", " ", " ", "\n", "   "]);
+            self.text += *random.pick(&language.blanks.1);
             if random.percent(3) {
                 let start = self.text.len();
                 self.text += "# a remark";
