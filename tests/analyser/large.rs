@@ -7,11 +7,12 @@ use std::fmt::Write;
 
 const TOKENS: &str = r#"
   token name = '[a-z_][a-z_0-9é]*';
+  token tag = 'ab?:';
   token number = '[0-9]+';
   token string = '"[ !#-\u{10FFFF}]*"';"#;
 const SHARED: [(&str, &[&str]); 7] = [
     ("sum", &["term", "sum '+' term", "sum '>>' term"]),
-    ("term", &["name", "number", "string", "'(' sum ')'", "'[' angled ']'", "'@' soft '@'"]),
+    ("term", &["name", "number", "string", "tag", "'(' sum ')'", "'[' angled ']'", "'@' soft '@'"]),
     ("soft", &["", "name", "number"]),
     ("angled", &["'<' name '>'", "'<' angled '>'"]),
     ("marks", &["", "marks '!'"]),
@@ -137,6 +138,7 @@ impl Sentence<'_> {
         let mut run = |bytes: &[&str]| (0..random.below(40)).map(|_| *random.pick(bytes)).collect::<String>();
         self.text += &match symbol {
             "number" => "1".to_owned() + &run(&["0", "9"]),
+            "tag" => random.pick(&["a:", "ab:"]).to_string(),
             "string" => format!("\"{}\"", run(&[" ", "!", "#", "a", "z", "~", "\x7f", "a", "a", "é"])),
             "name" => {
                 let mut name =
