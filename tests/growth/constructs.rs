@@ -60,7 +60,9 @@ fn uses_of_an_extension_that_declares_a_name() {
 }
 
 fn grammar(rules: String) -> String {
-    format!("grammar skip b = ' '; token id = '[a-z0-9]+'; s : | s, k /1; {rules}; row proc p; (anapplyse(1; p))")
+    format!(
+        "grammar skip b = ' '; token id = '[a-z0-9]+'; s : | s, k /1; {rules}; row proc p; (anapplyse(1; p))"
+    )
 }
 
 #[test]

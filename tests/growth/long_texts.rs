@@ -34,7 +34,9 @@ fn statement(random: &mut Random, depth: usize) -> String {
     match if depth == 0 { 0 } else { random.below(4) } {
         0 => format!("x={};", sum(random, 3)),
         1 => format!("?({}){}", sum(random, 2), statement(random, depth - 1)),
-        _ => format!("{{{}}}", (0..random.below(6)).map(|_| statement(random, depth - 1)).collect::<String>()),
+        _ => {
+            format!("{{{}}}", (0..random.below(6)).map(|_| statement(random, depth - 1)).collect::<String>())
+        }
     }
 }
 
@@ -92,6 +94,9 @@ fn one_syntax_error_costs_little() {
     let (_, right) = cost("", "0");
     for (first, final_item) in [("1 2,", "0"), ("\"open,", "0"), ("", "")] {
         let (errors, wrong) = cost(first, final_item);
-        assert!(errors == 1 && wrong < 3 * right, "{first} {final_item}: {errors} errors, {wrong} for {right}");
+        assert!(
+            errors == 1 && wrong < 3 * right,
+            "{first} {final_item}: {errors} errors, {wrong} for {right}"
+        );
     }
 }

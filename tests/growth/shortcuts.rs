@@ -41,8 +41,10 @@ fn a_long_chain_stops_at_the_operand_that_settles_it() {
         for _ in 0..20 {
             let (is_or, count) = (random.percent(50), 60 + random.below(100));
             let settling = random.below(count + count / 4);
-            let operand = |i: usize| format!("told({i}; {})", if (i == settling) == is_or { i + 2 } else { 0 });
-            let chain = (0..count).map(operand).collect::<Vec<_>>().join(if is_or { " or " } else { " and " });
+            let operand =
+                |i: usize| format!("told({i}; {})", if (i == settling) == is_or { i + 2 } else { 0 });
+            let chain =
+                (0..count).map(operand).collect::<Vec<_>>().join(if is_or { " or " } else { " and " });
             statements += &format!("elt r{0} = {chain}; write(r{0}; \"\\n\");", statements.len());
             wanted.extend((0..count.min(settling + 1)).map(|i| format!("{i} ")));
             wanted += &format!("{}\n", u8::from((settling < count) == is_or));
@@ -71,7 +73,16 @@ fn a_crowded_name_means_the_nearest_global() {
                 let text = format!("{private} proc f{file} = () write(x; \" \");");
                 scratch.file(format!("m{module}/f{file}.face"), text);
                 calls += &format!("f{file}();");
-                wanted += &format!("{} ", if has_private { file } else if has_own { module } else { 1 });
+                wanted += &format!(
+                    "{} ",
+                    if has_private {
+                        file
+                    } else if has_own {
+                        module
+                    } else {
+                        1
+                    }
+                );
             }
         }
         scratch.file("main.face", format!("({calls} ())"));
