@@ -40,19 +40,21 @@ fn statement(random: &mut Random, depth: usize) -> String {
     }
 }
 
-/// Fewer than 2,000 terminals, each of one character, with up to three mistakes.
+/// Fewer than 2,000 terminals, each of one character, with up to eleven mistakes.
 fn terminals(random: &mut Random) -> Vec<char> {
     let mut text = Vec::new();
     while text.len() < 1200 {
         let next = statement(random, 5);
         text.extend(next.chars().filter(|_| next.len() < 700));
     }
-    for _ in 0..random.below(4) {
+    for _ in 0..random.below(12) {
         let (at, other) = (random.below(text.len()), *random.pick(&['{', '}', '(', ']', ';', 'a', '+', '%']));
-        match random.below(3) {
+        match random.below(5) {
+            // This one shows only at the next comma, so its repair lies some terminals back.
+            3 | 4 => text[at..].iter_mut().filter(|c| **c == '[').take(1).for_each(|c| *c = '('),
             0 => text[at] = other,
             1 => text.insert(at, other),
-            _ => drop(text.remove(at)),
+            _ => _ = text.remove(at),
         }
     }
     text
