@@ -177,7 +177,8 @@ fn read_files(paths: Vec<PathBuf>, base: &Path) -> Result<Vec<Source>> {
         let mut bytes = Vec::new();
         let read = File::open(&path).and_then(|file| file.take(room + 1).read_to_end(&mut bytes));
         room = room.checked_sub(read.with_context(|| cannot_read(&path))? as u64).with_context(|| {
-            format!("{} takes the program past the limit of {PROGRAM_MIB} MiB", path.display())
+            let advice = "move the files that are no part of it, or let it read its data as it runs";
+            format!("{} takes the program past the limit of {PROGRAM_MIB} MiB: {advice}", path.display())
         })?;
         let name = one_line(&path.strip_prefix(base).unwrap_or(&path).to_string_lossy());
         Ok(Source { name, text: decode_text(&bytes).into_owned(), path })

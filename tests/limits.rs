@@ -107,6 +107,7 @@ fn a_piped_text_can_take_nearly_all_the_memory() {
     let text = |bytes: usize| "abcdefghi ".repeat(bytes / 10);
     let counter = format!("{WORDS} (anapplyse(1; count); write(n))");
     assert_eq!(in_small_memory(&counter, text(1_460_000)).succeeds(), "146000");
+    assert_eq!(in_small_memory(&counter, "a".repeat(1_460_000)).succeeds(), "1");
     in_small_memory(&counter, text(1_500_000)).ends_with(1).says(["memory exhausted", "--stack"]);
     let large_frame = "proc f = () (row (1000000) rep r; r[1000000] := get(); write(r[1000000]));
                        (write(get()); f())";

@@ -105,7 +105,7 @@ pub fn open_text(path: &Path) -> io::Result<Box<dyn Read>> {
 /// As [`open_text`], but refuses a file of more than `mib` MiB.
 pub fn open_text_within(path: &Path, mib: u64) -> io::Result<Box<dyn Read>> {
     let most = mib.saturating_mul(1 << 20);
-    let too_large = || io::Error::other(format!("a source text is limited to {mib} MiB"));
+    let too_large = || io::Error::other(format!("a source text is limited to {mib} MiB: split it"));
     let metadata = path.metadata()?;
     if metadata.is_file() {
         return if metadata.len() > most { Err(too_large()) } else { open_text(path) };
