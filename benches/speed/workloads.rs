@@ -87,7 +87,8 @@ pub fn macro_program(path: &Path, uses: usize) -> Result<String> {
     Ok(total_of(uses))
 }
 
-const MACRO: &str = "extsyn <primary> := thrice <primary>.1 |-> (elt t = <primary>.1; total := (total + 3 * t) % 10007) finext";
+const MACRO: &str = "extsyn <primary> := thrice <primary>.1 |-> \
+                     (elt t = <primary>.1; total := (total + 3 * t) % 10007) finext";
 
 /// The constant that the nth block of a generated program adds, three times, to its total.
 fn step(block: usize) -> usize {

@@ -8,7 +8,8 @@
 #include <sys/mman.h>
 
 /* A stretch is a whole number of pages on any machine. */
-enum { FACE_STRETCH = FACE_BYTES_SLACK, FACE_SHORTEST_MAPPED = 4 * FACE_STRETCH, FACE_KEPT = 2 * FACE_STRETCH };
+enum { FACE_STRETCH = FACE_BYTES_SLACK };
+enum { FACE_SHORTEST_MAPPED = 4 * FACE_STRETCH, FACE_KEPT = 2 * FACE_STRETCH };
 
 /* A command has one context. The first `dropped` of the `size` bytes from `first` on have been dropped. */
 static struct {
@@ -33,12 +34,15 @@ static int face_can_map(int file) {
   return trial != MAP_FAILED && munmap(trial, FACE_STRETCH) == 0;
 }
 
-static size_t face_gap_before_stretch(const void *place) { return (size_t)(-(uintptr_t)place % FACE_STRETCH); }
+static size_t face_gap_before_stretch(const void *place) {
+  return (size_t)(-(uintptr_t)place % FACE_STRETCH);
+}
 
 /* A NUL in the text stands for the word at its address, so those words must be 0, yet cost no memory. */
 static int face_clear_words(face_word *words, size_t count) {
   unsigned char *start = (unsigned char *)words;
-  size_t size = count * sizeof *words, head = face_gap_before_stretch(start), tail = (size - head) % FACE_STRETCH;
+  size_t size = count * sizeof *words, head = face_gap_before_stretch(start);
+  size_t tail = (size - head) % FACE_STRETCH;
   int zeros = open("/dev/zero", O_RDONLY), can = zeros >= 0 && face_can_map(zeros);
   if (can) {
     face_map_at(start + head, size - head - tail, zeros, 0);
@@ -61,8 +65,8 @@ FACE_PRIVATE face_word face_map_input(face_context *c, face_word first, face_wor
   if (!stream) return 0;
   int file = fileno(stream);
   if (fstat(file, &status) != 0 || !S_ISREG(status.st_mode) || status.st_size >= room) return 0;
-  if (status.st_size < FACE_SHORTEST_MAPPED || (stream == stdin ? lseek(file, 0, SEEK_CUR) : ftell(stream)) != 0)
-    return 0;
+  if (status.st_size < FACE_SHORTEST_MAPPED) return 0;
+  if ((stream == stdin ? lseek(file, 0, SEEK_CUR) : ftell(stream)) != 0) return 0;
   face_word size = (face_word)(status.st_size - status.st_size % FACE_STRETCH);
   if (!face_can_map(file) || !face_clear_words(c->words + first, (size_t)size)) return 0;
   if ((face_mapping.file = dup(file)) < 0) return 0;
@@ -80,6 +84,7 @@ FACE_PRIVATE void face_drop_text_before(face_context *c, face_word at) {
   face_word passed = at - face_mapping.first - FACE_KEPT, from = face_mapping.dropped;
   if (passed > face_mapping.size || passed < from + FACE_STRETCH) return;
   face_mapping.dropped = passed - passed % FACE_STRETCH;
-  face_map_at(c->bytes + face_mapping.first + from, (size_t)(face_mapping.dropped - from), face_mapping.file, from);
+  size_t size = (size_t)(face_mapping.dropped - from);
+  face_map_at(c->bytes + face_mapping.first + from, size, face_mapping.file, from);
 }
 #endif

@@ -65,8 +65,8 @@ FACE_INLINE __m128i face_within(__m128i bytes, int first, int last) {
   return _mm_cmpgt_epi8(moved, _mm_set1_epi8((char)(INT8_MAX - (last - first) - 1)));
 }
 
-FACE_INLINE face_word face_after_run(face_context *c, face_word at, int first1, int last1, int first2, int last2,
-                                     int first3, int last3, int first4, int last4) {
+FACE_INLINE face_word face_after_run(face_context *c, face_word at, int first1, int last1, int first2,
+                                     int last2, int first3, int last3, int first4, int last4) {
   for (;; at += FACE_VECTOR_BYTES) {
     __m128i bytes = _mm_loadu_si128((const void *)(c->bytes + at));
     __m128i low = _mm_or_si128(face_within(bytes, first1, last1), face_within(bytes, first2, last2));
