@@ -95,7 +95,9 @@ static void face_host_fault(face_context *c, const face_site *site, const char *
                             site ? site->column : 0, 0, 0};
   face_take_messages(c);
   face_keep(c->host, &c->host->messages, &message, sizeof message);
-  face_keep(c->host, &c->host->texts, cause, strlen(cause) + 1);
+  face_keep(c->host, &c->host->texts, cause, strlen(cause));
+  if (c->cause.size > 0) face_keep(c->host, &c->host->texts, c->cause.bytes, c->cause.size);
+  face_keep(c->host, &c->host->texts, "", 1);
   face_keep(c->host, &c->host->texts, file, strlen(file) + 1);
 }
 

@@ -102,7 +102,7 @@ FACE_FINAL void face_fault(face_context *c, face_word *s, int32_t site, const ch
   face_put_text(c, FACE_ERRORS, c->cause.bytes, c->cause.size);
   face_say(c, "\n");
   face_say_backtrace(c, walk);
-  face_host_fault(c, place, c->cause.size > 0 ? c->cause.bytes : cause);
+  face_host_fault(c, place, cause);
   if (c->program->fault_ending && !c->is_failing) {
     c->is_failing = 1;
     c->calls_end += FACE_SPARE_CALLS / 2;
