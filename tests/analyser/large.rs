@@ -100,7 +100,7 @@ impl Language {
 }
 
 fn has_entry(number: usize) -> bool {
-    number % 5 != 0
+    !number.is_multiple_of(5)
 }
 
 /// A text, and the numbers of its tree with the lengths of their texts.
