@@ -114,7 +114,7 @@ fn the_example_writes_its_two_files_in_every_kind_of_c() {
     for flags in [&building::STRICT[..], &[&building::STRICT[..], &["-DFACE_PLAIN_C"]].concat()] {
         let built = building::link(&scratch, &[&["cc", "-O0"], flags].concat());
         scratch.file("out", "old");
-        let tool = Tool::new(built).folder(scratch.root()).arg("-I").arg(example.join("shared"));
+        let tool = Tool::new(built).folder(scratch.root()).arg("-I").arg(example.join("common"));
         assert_eq!(tool.args(["one.tab", "-o", "out", "two.tab", "--map=names"]).run().succeeds(), "");
         assert_eq!(common::read(scratch.path("out")), b"TAB\0\x06\0\xff");
         assert_eq!(common::read_text(scratch.path("names")), "nul = 0\nnewline = 10\nmagic = 0\nend = 6\n");
