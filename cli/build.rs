@@ -1,6 +1,6 @@
 //! Gives `face` its compiler: the kernel runs stage1 on `face-src`, and the machine runs the result on
-//! `face-src` again. Leaves in `OUT_DIR` what the binary embeds (`compiler.image`, `library.input`,
-//! `sources.rs`) and what the tests compare (`compiler.input`, `stage2.ass`, `stage3.ass`).
+//! `face-src` again. Leaves in `OUT_DIR` what the binary embeds (`compiler.image`, `compiler.native`,
+//! `library.input`, `sources.rs`) and what the tests compare (`compiler.input`, `stage2.ass`, `stage3.ass`).
 
 #[allow(dead_code, unused_imports)]
 #[path = "abstract_machine/lib.rs"]
@@ -45,7 +45,9 @@ fn main() -> Result<()> {
     let outcome = assemble("stage2.ass", &by_stage1.output)?.run(&Options::default(), streams)?;
     ensure!(outcome.status == 0, "stage 2 could not compile face-src\n{ADVICE}");
     save("stage3.ass", &stage3)?;
-    Ok(save("compiler.image", &assemble("stage3.ass", &stage3)?.to_image())?)
+    let compiler = assemble("stage3.ass", &stage3)?;
+    save("compiler.native", &compiler.translate(&Options::default())?)?;
+    Ok(save("compiler.image", &compiler.to_image())?)
 }
 
 /// Adds, for each file at or below `path`, a Rust pair of its path and its contents.

@@ -11,6 +11,8 @@ use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 static IMAGE: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/compiler.image"));
+/// Its native code, so that a small program does not wait for the machine to make that.
+static TRANSLATION: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/compiler.native"));
 static LIBRARY: &str = include_str!(concat!(env!("OUT_DIR"), "/library.input"));
 
 /// What the machine's messages call the text that `face build` would write.
@@ -23,7 +25,9 @@ pub fn compile(sources: &Sources, options: &[String]) -> Result<Vec<u8>> {
     let mut output = Vec::new();
     let mut messages = Vec::new();
     let streams = Streams { input: &mut input.as_bytes(), output: &mut output, errors: &mut messages };
-    let outcome = compiler.run(&running::options(), streams);
+    let mut options = running::options();
+    options.line_buffered = false;
+    let outcome = compiler.run(&options, streams);
     if let Some(folder) = &sources.own_folder {
         messages = with_whole_paths(&String::from_utf8_lossy(&messages), folder).into();
     }
@@ -71,7 +75,7 @@ pub fn checkout() -> Option<PathBuf> {
 /// The embedded ones, or those of the checkout that `FACE_CHECKOUT` names.
 pub fn compiler_and_library() -> Result<(Program, Cow<'static, str>)> {
     let Some(checkout) = checkout() else {
-        return Ok((Program::from_image(IMAGE)?, LIBRARY.into()));
+        return Ok((Program::from_image(IMAGE)?.with_translation(TRANSLATION), LIBRARY.into()));
     };
     let stage3 = checkout.join("target/bootstrap/stage3.ass");
     let assembly = fs::read_to_string(&stage3)

@@ -5,6 +5,7 @@
 
 use super::instruction::{Instruction, Mode, Opcode, REGISTERS};
 use super::program::Dialect;
+use std::ops::Range;
 
 /// Some jump or return may land here.
 pub const TARGET: u8 = 1;
@@ -17,6 +18,8 @@ pub const OVERFLOW_LIVE: u8 = 16;
 pub const LIVE: u8 = COMPARISON_LIVE | OVERFLOW_LIVE;
 /// A code address may name this instruction.
 const ADDRESSED: u8 = 32;
+/// A jump from here on, or a code address, leads here: one backward pass may come too late for it.
+const REACHED_BACKWARD: u8 = 64;
 
 /// Past this length a region ends where control cannot fall through, and at twice this length anyway.
 const REGION_LENGTH: usize = 1500;
@@ -26,7 +29,8 @@ const MAX_PASSES: usize = 12;
 pub fn analyse(code: &mut [Instruction], dialect: Dialect) {
     mark_targets(code);
     mark_regions(code);
-    if !(0..MAX_PASSES).any(|_| !spread_liveness(code, dialect)) {
+    let mut anywhere = 0;
+    if !(0..MAX_PASSES).any(|_| !spread_liveness(code, dialect, &mut anywhere)) {
         code.iter_mut().for_each(|instruction| instruction.flow |= LIVE);
     }
 }
@@ -35,13 +39,15 @@ fn mark_targets(code: &mut [Instruction]) {
     for index in 0..code.len() {
         let instruction = code[index];
         if instruction.opcode == Opcode::Bsr {
-            code[index + 1].flow |= TARGET | ENTRY | ADDRESSED;
+            code[index + 1].flow |= TARGET | ENTRY | ADDRESSED | REACHED_BACKWARD;
         }
         if instruction.mode == Mode::Label {
-            code[instruction.value.index()].flow |= match instruction.opcode {
-                Opcode::Bsr => TARGET | ENTRY | REGION_START,
-                opcode if opcode.jumps() => TARGET,
-                _ => TARGET | ENTRY | ADDRESSED,
+            let target = instruction.value.index();
+            let backward = if target <= index { REACHED_BACKWARD } else { 0 };
+            code[target].flow |= match instruction.opcode {
+                Opcode::Bsr => TARGET | ENTRY | REGION_START | backward,
+                opcode if opcode.jumps() => TARGET | backward,
+                _ => TARGET | ENTRY | ADDRESSED | REACHED_BACKWARD,
             };
         }
     }
@@ -68,17 +74,25 @@ fn mark_regions(code: &mut [Instruction]) {
     }
 }
 
-/// One backward pass. Says whether another is needed.
-fn spread_liveness(code: &mut [Instruction], dialect: Dialect) -> bool {
-    let addressed = code.iter().filter(|instruction| instruction.flow & ADDRESSED != 0);
-    let anywhere = addressed.fold(0, |live, instruction| live | instruction.flow);
+pub fn region_around(code: &[Instruction], pc: usize) -> Range<usize> {
+    let is_start = |instruction: &Instruction| instruction.flow & REGION_START != 0;
+    let start = code[..=pc].iter().rposition(is_start).unwrap_or(0);
+    start..code[pc + 1..].iter().position(is_start).map_or(code.len(), |length| pc + 1 + length)
+}
+
+/// One backward pass. Says whether another is needed. `anywhere` is what is live at some code address.
+fn spread_liveness(code: &mut [Instruction], dialect: Dialect, anywhere: &mut u8) -> bool {
     let mut changed = false;
     let mut next = 0;
     for index in (0..code.len()).rev() {
         let instruction = code[index];
+        // Nothing is live at most instructions, and only a test or a jump changes that.
+        if next == 0 && !instruction.opcode.is_control() {
+            continue;
+        }
         let mut live = if instruction.opcode.falls_through() { next } else { 0 };
         if instruction.opcode.jumps() || instruction.opcode == Opcode::Rts {
-            live |= instruction.target().map_or(anywhere, |target| code[target].flow);
+            live |= instruction.target().map_or(*anywhere, |target| code[target].flow);
         }
         let mut set = surely_set(&instruction, dialect);
         // Before a BOV, a failure that keeps the comparison matters only where that leads.
@@ -90,7 +104,8 @@ fn spread_liveness(code: &mut [Instruction], dialect: Dialect) -> bool {
             set |= COMPARISON_LIVE;
         }
         next = live & LIVE & !set | tested(instruction.opcode);
-        changed |= instruction.flow & TARGET != 0 && next & !instruction.flow != 0;
+        changed |= instruction.flow & REACHED_BACKWARD != 0 && next & !instruction.flow != 0;
+        *anywhere |= if instruction.flow & ADDRESSED != 0 { next } else { 0 };
         code[index].flow |= next;
     }
     changed
@@ -128,17 +143,18 @@ pub fn surely_set(instruction: &Instruction, dialect: Dialect) -> u8 {
 
 /// R0..R15, those that the text names most often first.
 pub fn rank_registers(code: &[Instruction]) -> [u8; REGISTERS] {
-    let mut uses = [0usize; 256];
+    // Each field has counters of its own, so that one sum does not wait for another.
+    let mut counts = [[0u32; 256]; 3];
     for instruction in code {
         let Instruction { opcode, mode, register, base, index, .. } = *instruction;
-
+        counts[0][usize::from(register)] += u32::from(opcode.names_register());
+        counts[1][usize::from(base)] += u32::from(mode == Mode::Register || instruction.has_address());
         // An index is worth more: from memory, it lengthens the path to a load.
-        uses[usize::from(register)] += usize::from(opcode.names_register());
-        uses[usize::from(base)] +=
-            usize::from(matches!(mode, Mode::Register | Mode::Indirect | Mode::Indexed));
-        uses[usize::from(index)] += 2 * usize::from(mode == Mode::Indexed);
+        counts[2][usize::from(index)] += 2 * u32::from(mode == Mode::Indexed);
     }
     let mut ranked = std::array::from_fn(|register| register as u8);
-    ranked.sort_by_key(|&register| std::cmp::Reverse(uses[usize::from(register)]));
+    ranked.sort_by_key(|&register| {
+        std::cmp::Reverse(counts.iter().map(|field| field[usize::from(register)]).sum::<u32>())
+    });
     ranked
 }

@@ -69,6 +69,7 @@ impl Reader {
             labels: self.table()?,
             places: self.table()?,
             bytes: self.table()?,
+            translation: &[],
         };
         self.0.is_empty().then_some(program)
     }

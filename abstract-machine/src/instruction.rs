@@ -175,6 +175,11 @@ impl Opcode {
         self.shape() == Shape::Value
     }
 
+    /// Whether it tests the condition codes, jumps or returns.
+    pub fn is_control(self) -> bool {
+        (Opcode::Seq as u8..=Opcode::Rts as u8).contains(&(self as u8))
+    }
+
     /// Whether the next instruction can be reached in sequence.
     pub fn falls_through(self) -> bool {
         use Opcode::*;

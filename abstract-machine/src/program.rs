@@ -83,6 +83,8 @@ pub struct Program {
     pub(super) labels: Cow<'static, [Label]>,
     pub(super) places: Cow<'static, [Place]>,
     pub(super) bytes: Cow<'static, [u8]>,
+    /// Native code for all of it, or nothing. It is no part of an image.
+    pub(super) translation: &'static [u8],
 }
 
 impl Program {

@@ -7,6 +7,7 @@ use super::memory::{MAX_STACK_WORDS, Memory};
 use super::options::{Engine, Options, Outcome, Streams};
 use super::program::{Dialect, Program};
 use super::{interpreter, native, watch};
+use std::io;
 
 const DEFAULT_STACK_WORDS: usize = 10_000;
 
@@ -24,6 +25,29 @@ impl Program {
         };
         let stop = stop.unwrap_or_else(|| interpreter::run(&mut machine));
         machine.conclude(stop)
+    }
+
+    /// Native code for the whole program, which serves runs with the same stack size, limits and buffering.
+    /// It is empty on a host without a native engine.
+    pub(crate) fn translate(&self, options: &Options) -> Result<Vec<u8>, Error> {
+        let (plain, mut memory) = (self.clone().with_translation(&[]), self.reserve(options)?);
+        let layout = memory.layout;
+        let (parts, entries) = memory.parts();
+        let mut streams = Streams { input: &mut io::empty(), output: &mut io::sink(), errors: &mut io::sink() };
+        let mut machine = Machine::new(&plain, options, parts, &mut streams);
+        Ok(native::translate(&mut machine, layout, entries).unwrap_or_default())
+    }
+
+    /// Takes what [`Program::translate`] gave for this very program, in this version of the machine.
+    /// Other bytes would be run all the same, which is why other crates cannot call this.
+    pub(crate) fn with_translation(self, translation: &'static [u8]) -> Program {
+        Program { translation, ..self }
+    }
+
+    /// The program with its translation, whose memory is never freed. For tests of the native engine.
+    #[doc(hidden)]
+    pub fn translated(&self, options: &Options) -> Result<Program, Error> {
+        Ok(self.clone().with_translation(self.translate(options)?.leak()))
     }
 
     /// A size that was only asked for by an annotation is halved until the host grants it.

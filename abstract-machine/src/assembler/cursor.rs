@@ -26,8 +26,12 @@ impl<'a> Cursor<'a> {
 
     #[inline]
     pub fn skip_while(&mut self, wanted: impl Fn(u8) -> bool) {
-        let rest = &self.text.as_bytes()[self.offset..];
+        let rest = self.rest();
         self.offset += rest.iter().position(|&byte| !wanted(byte)).unwrap_or(rest.len());
+    }
+
+    pub fn rest(&self) -> &'a [u8] {
+        &self.text.as_bytes()[self.offset..]
     }
 
     pub fn since(&self, start: usize) -> &'a str {

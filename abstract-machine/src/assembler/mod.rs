@@ -5,6 +5,7 @@ mod cursor;
 mod labels;
 mod names;
 mod operands;
+mod repeats;
 mod state;
 mod strict;
 mod tokens;
@@ -13,6 +14,7 @@ use self::annotations::Annotations;
 use self::cursor::{Cursor, Mistake};
 use self::labels::Labels;
 use self::names::opcode_named;
+use self::repeats::{Repeats, ShortLine};
 use self::state::Assembler;
 use super::error::Error;
 use super::flow;
@@ -51,6 +53,7 @@ impl Program {
             code: Vec::with_capacity((text.len() / 12).min(1 << 20)),
             labels: Labels::with_capacity((text.len() / 160).min(1 << 20)),
             annotations: Annotations::default(),
+            repeats: Repeats::for_text(text.len()),
         };
         assembler.program.header.name = assembler.program.keep(name.as_bytes());
         let mistakes = assembler.read_all();
@@ -65,7 +68,7 @@ impl<'a> Assembler<'a> {
     fn read_all(&mut self) -> Vec<Mistake> {
         let mut mistakes = Vec::new();
         loop {
-            if let Err(mistake) = self.read_line() {
+            if let Err(mistake) = self.repeat_or_read_line() {
                 mistakes.push(mistake);
             }
             if mistakes.len() == MAX_MISTAKES {
@@ -86,6 +89,28 @@ impl<'a> Assembler<'a> {
             mistakes.push(Mistake::new(0, "the program has no instruction"));
         }
         mistakes
+    }
+
+    fn repeat_or_read_line(&mut self) -> Result<(), Mistake> {
+        let Some((line, length)) = ShortLine::starting(self.cursor.rest()) else { return self.read_line() };
+        if let Some(instruction) = self.repeats.find(line) {
+            self.cursor.offset += length;
+            self.add(Instruction { line: Le32::new(self.cursor.line), ..instruction });
+            return Ok(());
+        }
+        let (instructions, labels) = (self.code.len(), self.program.labels.len());
+        self.read_line()?;
+        // To repeat a label is a mistake, which must be found.
+        if let Some(&instruction) = self.code.get(instructions).filter(|_| self.program.labels.len() == labels) {
+            self.repeats.remember(line, instruction);
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn add(&mut self, instruction: Instruction) {
+        self.annotations.settle(self.code.len(), &mut self.program);
+        self.code.push(instruction);
     }
 
     fn read_line(&mut self) -> Result<(), Mistake> {
@@ -117,8 +142,7 @@ impl<'a> Assembler<'a> {
         if !comment.is_empty() {
             instruction.notes = annotations::notes(comment, &instruction);
         }
-        self.annotations.settle(self.code.len(), &mut self.program);
-        self.code.push(instruction);
+        self.add(instruction);
         Ok(())
     }
 

@@ -5,6 +5,7 @@ use super::super::program::Program;
 use super::annotations::Annotations;
 use super::cursor::Cursor;
 use super::labels::Labels;
+use super::repeats::Repeats;
 
 pub struct Assembler<'a> {
     pub cursor: Cursor<'a>,
@@ -12,4 +13,5 @@ pub struct Assembler<'a> {
     pub code: Vec<Instruction>,
     pub labels: Labels<'a>,
     pub annotations: Annotations<'a>,
+    pub repeats: Repeats,
 }

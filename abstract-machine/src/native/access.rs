@@ -2,7 +2,7 @@
 //!
 //! An address is worked out in rax, and a value that needs a scratch register goes to rdx.
 
-use super::super::instruction::{GB, Instruction, LB, Mode, SP};
+use super::super::instruction::{GB, Instruction, LB, Mode, Opcode, SP};
 use super::super::memory::{MARGIN_WORDS, SIGN};
 use super::super::program::Dialect;
 use super::super::word::{HEAP_FIELD_BITS, HEAP_PREFIX, PREFIX_SHIFT, STACK_TAG, Word};
@@ -171,13 +171,28 @@ impl Emitter<'_> {
             .then(|| (i32::from(offset == 0 && access == Access::Write), size - offset))
     }
 
+    /// The values that the instruction `ahead` of this one takes for `register`, if it uses it as an index.
+    pub fn coming_indices(&self, ahead: usize, register: u8) -> Option<(i32, i32)> {
+        let (next, choice) = self.sequel(ahead).filter(|(next, _)| next.index == register)?;
+        let access = match next.opcode {
+            Opcode::Lea | Opcode::Pea => return None,
+            Opcode::Store => Access::Write,
+            _ => Access::Read,
+        };
+        self.valid_indices(next, choice, access)
+    }
+
     /// One unsigned comparison of the whole word checks an index's type and both its bounds. It uses rdx.
-    pub fn require_index(&mut self, host: u8, (least, most): (i32, i32), exit: DynamicLabel) {
+    /// The last words of a large stack are left to `step`, so that the check also serves the nearby words.
+    pub fn require_index(&mut self, host: u8, (least, most): (i32, i32), exit: DynamicLabel) -> Bounds {
+        const NEARBY_WORDS: i32 = 32;
+        let most = if most > 8 * NEARBY_WORDS { most - NEARBY_WORDS } else { most };
         if least == 0 {
             dynasm!(self.ops; cmp Rq(host), most; ja =>exit);
         } else {
             dynasm!(self.ops; lea rdx, [Rq(host) - least]; cmp rdx, most - least; ja =>exit);
         }
+        Bounds::new(least, most)
     }
 
     fn locate_by_index(&mut self, index: u8, offset: i32, valid: (i32, i32), access: Access) -> Cell {
@@ -185,9 +200,8 @@ impl Emitter<'_> {
         let margin = if access == Access::Read { MARGIN_WORDS as i32 } else { 0 };
         if !(self.known.is_integer(index) && bounds.within(Bounds::new(valid.0, valid.1 + margin))) {
             let exit = self.exit();
-            self.require_index(host, valid, exit);
+            self.bounds[usize::from(index)] = bounds.and(self.require_index(host, valid, exit));
             self.known.set_integer(index);
-            self.bounds[usize::from(index)] = bounds.and(Bounds::new(valid.0, valid.1));
         }
         Cell { index: Some(host), offset }
     }
@@ -238,12 +252,16 @@ impl Emitter<'_> {
 
     /// Loads a cell in edx and tests it.
     pub fn load_cell(&mut self, cell: Cell) {
+        self.fetch_cell(cell);
+        dynasm!(self.ops; test edx, edx);
+    }
+
+    pub fn fetch_cell(&mut self, cell: Cell) {
         let offset = self.cell_offset(cell.offset);
         match cell.index {
             Some(index) => dynasm!(self.ops; mov edx, [rbx + Rq(index) * 4 + offset]),
             None => dynasm!(self.ops; mov edx, [rbx + offset]),
         }
-        dynasm!(self.ops; test edx, edx);
     }
 
     /// Puts the integer of a register in a cell, or goes to `if_boxed` if it is the one that does not fit.
@@ -257,6 +275,14 @@ impl Emitter<'_> {
         match cell.index {
             Some(index) => dynasm!(self.ops; mov [rbx + Rq(index) * 4 + offset], edx),
             None => dynasm!(self.ops; mov [rbx + offset], edx),
+        }
+    }
+
+    pub fn write_constant(&mut self, cell: Cell, value: i32) {
+        let (offset, value) = (self.cell_offset(cell.offset), value ^ SIGN as i32);
+        match cell.index {
+            Some(index) => dynasm!(self.ops; mov DWORD [rbx + Rq(index) * 4 + offset], value),
+            None => dynasm!(self.ops; mov DWORD [rbx + offset], value),
         }
     }
 

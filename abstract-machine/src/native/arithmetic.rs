@@ -1,11 +1,8 @@
 //! Native code for arithmetic, comparisons and conversions. Whatever would set OV takes the exit.
 
-use super::super::flow;
 use super::super::instruction::{INTEGER_DIV_EXTRA_CYCLES, Instruction, Opcode};
-use super::super::memory::SIGN;
 use super::super::program::Dialect;
 use super::super::word::{EXPONENT_MASK, HEAP_PREFIX, NULL_TAG, PREFIX_SHIFT, STACK_TAG};
-use super::access::Access;
 use super::bounds::Bounds;
 use super::emitter::Emitter;
 use super::exit::{Term, Undo};
@@ -79,26 +76,12 @@ impl Emitter<'_> {
         if !exact.within(integers) {
             let exit = self.new_exit((host != RAX).then_some(Undo { register, term, subtracted }));
             // An increase that overflows gives a negative number, so checking it as an index is enough.
-            match self.coming_indices(register).filter(|_| change.least >= 0 && term != Term::Scratch) {
-                Some(valid) => {
-                    self.require_index(host, valid, exit);
-                    exact = exact.and(Bounds::new(valid.0, valid.1));
-                }
+            match self.coming_indices(1, register).filter(|_| change.least >= 0 && term != Term::Scratch) {
+                Some(valid) => exact = exact.and(self.require_index(host, valid, exit)),
                 None => self.require_in_range(host, exact, exit),
             }
         }
         self.bounded_result(register, host, exact);
-    }
-
-    /// The values that the next instruction takes for `register`, if it uses it as an index.
-    fn coming_indices(&self, register: u8) -> Option<(i32, i32)> {
-        let (next, choice) = self.sequel().filter(|(next, _)| next.index == register)?;
-        let access = match next.opcode {
-            Opcode::Lea | Opcode::Pea => return None,
-            Opcode::Store => Access::Write,
-            _ => Access::Read,
-        };
-        self.valid_indices(next, choice, access)
     }
 
     /// DIV, MOD, QUO and REM.
@@ -178,39 +161,13 @@ impl Emitter<'_> {
 
     /// The host compares only when something tests the result, right before it.
     pub fn compare_integers(&mut self, instruction: &Instruction) {
+        self.check_index_early(instruction);
         self.require_integer(instruction.register);
         if self.is_upper_bound_check(instruction) {
             return self.check_upper_bound(instruction);
         }
         let right = self.integer_operand(instruction);
         self.owe_comparison(Term::Register(instruction.register), right);
-    }
-
-    /// Whether a CMP with a stack word serves only a BGT to a fault.
-    fn is_upper_bound_check(&self, instruction: &Instruction) -> bool {
-        let faults = |target: usize| self.context.program.code[target].reports_origin();
-        instruction.has_address()
-            && !self.choice.in_heap
-            && self.dialect() == Dialect::Classic
-            && self
-                .sequel()
-                .is_some_and(|(next, _)| next.opcode == Opcode::Bgt && next.target().is_some_and(faults))
-            && self.flow(self.pc + 2) & flow::COMPARISON_LIVE == 0
-    }
-
-    /// Cells keep the order of integers, and every classic integer is above the zero cell. So comparing
-    /// cells checks the word's type too, and the BGT that follows is known not to be taken.
-    fn check_upper_bound(&mut self, instruction: &Instruction) {
-        let cell = self.locate(instruction, Access::Read);
-        let (host, offset, exit) =
-            (self.in_host(instruction.register, RDX), self.cell_offset(cell.offset), self.exit());
-        dynasm!(self.ops; lea edx, [Rq(host) + SIGN as i32]);
-        match cell.index {
-            Some(index) => dynasm!(self.ops; cmp edx, [rbx + Rq(index) * 4 + offset]),
-            None => dynasm!(self.ops; cmp edx, [rbx + offset]),
-        }
-        dynasm!(self.ops; ja =>exit);
-        self.owe_comparison(Term::Constant(0), Term::Constant(0));
     }
 
     pub fn compare_addresses(&mut self, instruction: &Instruction) {

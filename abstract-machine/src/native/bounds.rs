@@ -15,6 +15,11 @@ impl Bounds {
         Bounds { least: least.into(), most: most.into() }
     }
 
+    /// The one number within them, unless it is the integer that does not fit in a cell.
+    pub fn only_value(self) -> Option<i32> {
+        Some(self.least as i32).filter(|&value| self.least == self.most && value != i32::MIN)
+    }
+
     pub fn within(self, other: Bounds) -> bool {
         other.least <= self.least && self.most <= other.most
     }

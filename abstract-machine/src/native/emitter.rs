@@ -3,14 +3,15 @@
 //! The code for an instruction makes its checks before any change that its exit could not undo.
 
 use super::super::flow;
-use super::super::instruction::{Instruction, REGISTERS};
+use super::super::instruction::{Instruction, Le32, Opcode, REGISTERS};
 use super::super::memory::Layout;
+use super::super::options::Options;
 use super::super::program::{Dialect, Program};
 use super::bounds::Bounds;
-use super::exit::{Exit, Owed, Term, Undo};
+use super::exit::{Exit, Exits, Owed, Term, Undo};
 use super::plan::{Choice, Known, Setting};
 use super::routines::{
-    Assembler, COMPARISON, CYCLES, HOST_SP, Homes, OVERFLOW, RAX, RDX, STEPS, register_offset,
+    Assembler, COMPARISON, CYCLES, HOST_SP, Homes, OVERFLOW, RAX, RDX, STEPS, homes, register_offset,
 };
 use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi, dynasm};
 use std::ops::Range;
@@ -24,6 +25,33 @@ pub struct Context<'a> {
     pub counts: bool,
     pub limits_steps: bool,
     pub limits_cycles: bool,
+}
+
+impl<'a> Context<'a> {
+    pub fn new(program: &'a Program, options: &Options, layout: Layout) -> Self {
+        use Opcode::*;
+        let directs_rounding = |opcode| matches!(opcode, RoundUpward | RoundDownward | RoundTowardZero);
+        let setting = Setting {
+            rounds_to_nearest: !program.code.iter().any(|instruction| directs_rounding(instruction.opcode)),
+            plain_output: !program.stands_in && !options.line_buffered && !options.line_feed_after_writes,
+        };
+        Context {
+            program,
+            setting,
+            layout,
+            homes: homes(program),
+            counts: options.counts(),
+            limits_steps: options.max_steps.is_some(),
+            limits_cycles: options.max_cycles.is_some(),
+        }
+    }
+
+    /// All that code takes for granted about a run, beyond its program.
+    pub fn conditions(&self) -> [Le32; 5] {
+        let flags = [self.setting.plain_output, self.counts, self.limits_steps, self.limits_cycles];
+        let [plain, counts, steps, cycles] = flags.map(u32::from);
+        [self.layout.stack_words as u32, plain, counts, steps, cycles].map(Le32::new)
+    }
 }
 
 /// Where code is, as host addresses.
@@ -78,7 +106,7 @@ pub struct Emitter<'a> {
     pub placement: Placement<'a>,
     pub dispatch: DynamicLabel,
     pub labels: Vec<Option<DynamicLabel>>,
-    pub exits: &'a mut Vec<Exit>,
+    pub exits: &'a mut Exits,
     /// The exit for the current instruction and debts, once there is one.
     pub exit: Option<DynamicLabel>,
     pub asides: Vec<(DynamicLabel, Aside)>,
@@ -125,11 +153,17 @@ impl Emitter<'_> {
         self.flow(self.pc + 1) & flow::COMPARISON_LIVE != 0
     }
 
-    /// The next instruction and its plan, if only the current one leads to it.
-    pub fn sequel(&self) -> Option<(&Instruction, Choice)> {
-        let choice = self.choices.get(self.pc + 1 - self.region.start)?;
-        Some((&self.context.program.code[self.pc + 1], *choice))
-            .filter(|(next, _)| next.flow & flow::TARGET == 0)
+    /// The instruction so far ahead and its plan, if only the current one leads to it.
+    pub fn sequel(&self, ahead: usize) -> Option<(&Instruction, Choice)> {
+        let choice = self.choices.get(self.pc + ahead - self.region.start)?;
+        let following = &self.context.program.code[self.pc + 1..][..ahead];
+        following.iter().all(|next| next.flow & flow::TARGET == 0).then(|| (&following[ahead - 1], *choice))
+    }
+
+    /// Whether the instruction so far ahead is this branch, to a fault.
+    pub fn branches_to_fault(&self, ahead: usize, opcode: Opcode) -> bool {
+        let faults = |target: usize| self.context.program.code[target].reports_origin();
+        self.sequel(ahead).is_some_and(|(next, _)| next.opcode == opcode && next.target().is_some_and(faults))
     }
 
     /// The label of an instruction of this region.
@@ -153,8 +187,8 @@ impl Emitter<'_> {
         if undo.is_none() && self.owed == Owed::default() {
             return self.aside(Aside::CleanExit(self.pc));
         }
-        self.exits.push(Exit { pc: self.pc as u32, owed: self.owed, undo });
-        self.aside(Aside::Exit(self.exits.len() as u32 - 1))
+        let number = self.exits.add(Exit { pc: self.pc as u32, owed: self.owed, undo });
+        self.aside(Aside::Exit(number))
     }
 
     pub fn leave(&mut self) {

@@ -34,25 +34,25 @@ impl Code {
 pub struct Arena {
     mapping: MmapRaw,
     used: usize,
-    /// The bytes that may be one huge page. Changing the protection of only some would split it for good.
+    /// The bytes that may be huge pages. Changing the protection of only some would split them for good.
     huge: Range<usize>,
 }
 
 impl Arena {
-    /// `will_be_large` trades a longer first page fault for many later ones.
-    pub fn new(bytes: usize, will_be_large: bool) -> Option<Arena> {
+    /// Huge pages for the bytes that are `expected` trade a longer first page fault for many later ones.
+    pub fn new(bytes: usize, expected: usize) -> Option<Arena> {
         let mut mapping = MmapOptions::new()
             .len(bytes.min(MAX_BYTES).next_multiple_of(PAGE))
             .no_reserve_swap()
             .map_anon()
             .ok()?;
         let (mut used, mut huge) = (0, 0..0);
-        if will_be_large {
+        if expected > 0 {
             used = mapping.as_ptr().align_offset(HUGE_PAGE);
-            huge = used..used + HUGE_PAGE;
+            huge = used..(used + expected.next_multiple_of(HUGE_PAGE)).min(mapping.len());
             ask_for_huge_pages(&mapping, huge.clone());
-            // Touched now, since it can no longer be a huge page once a part of it is executable.
-            mapping[used] = 0;
+            // Touched now, since a page can no longer be huge once a part of it is executable.
+            huge.clone().step_by(HUGE_PAGE).for_each(|start| mapping[start] = 0);
         }
         Some(Arena { mapping: mapping.into(), used, huge })
     }
@@ -60,6 +60,14 @@ impl Arena {
     /// Where the next code will go.
     pub fn next(&self) -> Code {
         Code(self.mapping.as_ptr().expose_provenance() + self.used)
+    }
+
+    /// A copy of the code from `start` on.
+    pub fn bytes_from(&self, start: Code) -> Option<Vec<u8>> {
+        let base = self.mapping.as_ptr();
+        let offset = start.0.checked_sub(base.addr())?;
+        // SAFETY: the bytes lie within the mapping, and are always readable.
+        Some(unsafe { std::slice::from_raw_parts(base.add(offset), self.used.checked_sub(offset)?) }.to_vec())
     }
 
     /// After a failure, here or in `write`, nothing in the arena may be run any more.

@@ -13,24 +13,28 @@ mod control;
 mod emitter;
 mod executable;
 mod exit;
+mod guards;
 mod moves;
 mod plan;
 mod region;
 mod routines;
 mod slots;
 mod streams;
+mod translation;
 
 use self::emitter::{Context, Placement};
 use self::executable::{Arena, Code};
-use self::exit::Exit;
-use self::plan::{Setting, seen};
+use self::exit::{Exits, StoredExit};
+use self::plan::seen;
 use self::region::Landing;
 use self::routines::{CLEAN_EXIT, Routines};
+use self::translation::{StoredEntry, StoredLanding, StoredRegion, Translation};
 use super::flow;
-use super::instruction::Opcode;
+use super::instruction::Le32;
 use super::interpreter::Interpreter;
 use super::machine::{Machine, Stop};
 use super::memory::{LARGE_PROGRAM, Layout};
+use super::program::Program;
 use std::ops::Range;
 
 /// Heat is time spent outside native code, in interpreted instructions. A region is compiled once that is
@@ -42,13 +46,10 @@ const HEAT_PER_STEP: usize = 4;
 const HEAT_PER_JUMP: usize = 8;
 /// The interpreter hands back after so many jumps to one place.
 const JUMPS_PER_TURN: u8 = 24;
-/// One region is noted for each so many instructions, to start the search for the others.
-const INDEX_STRIDE: usize = 32;
 
 struct Region {
     range: Range<usize>,
     heat: usize,
-    is_decoded: bool,
     native: Option<Box<Native>>,
 }
 
@@ -65,12 +66,16 @@ struct Backend<'a> {
     arena: Arena,
     routines: Routines,
     context: Context<'a>,
-    exits: Vec<Exit>,
+    exits: Exits,
+    /// Empty unless the program has one that suits this run.
+    translation: Translation<'static>,
 }
 
 struct Engine<'a> {
+    /// Those that control has reached.
     regions: Vec<Region>,
-    index: Vec<u32>,
+    /// For each instruction, one more than the number of its region, or 0.
+    region_numbers: Vec<u32>,
     interpreter: Interpreter,
     layout: Layout,
     entries: &'a mut [u64],
@@ -80,16 +85,9 @@ struct Engine<'a> {
 /// Runs the machine until it stops. Gives `None` if the host refuses executable memory; the machine is
 /// then between two instructions, and can go on in the interpreter.
 pub fn run<'a>(machine: &mut Machine<'a, '_>, layout: Layout, entries: &'a mut [u64]) -> Option<Stop> {
-    let code = &*machine.program.code;
-    let interpreter = Interpreter::new(machine);
-    let mut engine =
-        Engine { interpreter, regions: Vec::new(), index: Vec::new(), layout, entries, backend: None };
-    let mut start = 0;
-    for end in (1..=code.len()).filter(|&pc| code.get(pc).is_none_or(|it| it.flow & flow::REGION_START != 0))
-    {
-        engine.index.resize(end.div_ceil(INDEX_STRIDE), engine.regions.len() as u32);
-        engine.regions.push(Region { range: start..end, heat: 0, is_decoded: false, native: None });
-        start = end;
+    let mut engine = Engine::new(machine, layout, entries);
+    if !machine.program.translation.is_empty() {
+        engine.backend = Some(Backend::new(machine, layout, engine.entries)?);
     }
     loop {
         match engine.advance(machine) {
@@ -100,25 +98,75 @@ pub fn run<'a>(machine: &mut Machine<'a, '_>, layout: Layout, entries: &'a mut [
     }
 }
 
+/// Compiles all of the program, for runs like this machine's.
+pub fn translate<'a>(machine: &mut Machine<'a, '_>, layout: Layout, entries: &'a mut [u64]) -> Option<Vec<u8>> {
+    let mut engine = Engine::new(machine, layout, entries);
+    // Backwards, since most callees come after their callers, and a call to existing code is direct.
+    let mut end = machine.program.code.len();
+    while end > 0 {
+        let number = engine.open_region(machine.program, end - 1);
+        engine.compile(number, machine)?;
+        end = engine.regions[number].range.start;
+    }
+    let Backend { arena, routines, context, exits, .. } = engine.backend?;
+    let relative = |address: u64| Le32::new((address - routines.enter.address()) as u32);
+    let (mut regions, mut landings) = (Vec::new(), Vec::new());
+    for region in engine.regions.iter().rev() {
+        let (native, start) = (region.native.as_ref()?, Le32::new(region.range.start as u32));
+        regions.push(StoredRegion { start, address: relative(native.code.address()) });
+        landings.extend(native.landings.iter().map(StoredLanding::from));
+    }
+    let entries = (0..).zip(&*engine.entries).filter(|&(_, &address)| address != 0);
+    let entries = entries.map(|(pc, &address)| StoredEntry { pc: Le32::new(pc), address: relative(address) });
+    let translation = Translation {
+        conditions: &context.conditions(),
+        regions: &regions,
+        landings: &landings,
+        entries: &entries.collect::<Vec<_>>(),
+        exits: &exits.made.iter().map(StoredExit::from).collect::<Vec<_>>(),
+        code: &arena.bytes_from(engine.regions[0].native.as_ref()?.code)?,
+    };
+    Some(translation.to_bytes())
+}
+
 impl<'a> Engine<'a> {
-    fn region_of(&self, pc: usize) -> usize {
-        let first = self.index[pc / INDEX_STRIDE] as usize;
-        first + self.regions[first..].iter().take_while(|region| region.range.end <= pc).count()
+    fn new(machine: &Machine, layout: Layout, entries: &'a mut [u64]) -> Self {
+        let (interpreter, region_numbers) = (Interpreter::new(machine), vec![0; machine.program.code.len()]);
+        Engine { interpreter, regions: Vec::new(), region_numbers, layout, entries, backend: None }
+    }
+
+    fn current_region(&mut self, machine: &Machine) -> usize {
+        match self.region_numbers[machine.pc()] {
+            0 => self.open_region(machine.program, machine.pc()),
+            number => number as usize - 1,
+        }
+    }
+
+    fn open_region(&mut self, program: &Program, pc: usize) -> usize {
+        let range = flow::region_around(&program.code, pc);
+        let native = self.backend.as_ref().and_then(|backend| backend.translated(&range));
+        if native.is_none() {
+            self.interpreter.decode(program, range.clone());
+            self.interpreter.allowances[range.clone()].fill(JUMPS_PER_TURN);
+        }
+        self.region_numbers[range.clone()].fill(self.regions.len() as u32 + 1);
+        self.regions.push(Region { range, heat: 0, native });
+        self.regions.len() - 1
     }
 
     /// Runs native code if it can, then steps. Gives the number of a region that is due to be compiled.
     fn advance(&mut self, machine: &mut Machine) -> Result<Option<usize>, Stop> {
-        let mut number = self.region_of(machine.pc());
+        let mut number = self.current_region(machine);
         if let Some(backend) = &self.backend
             && let Some(target) = self.regions[number].landing(machine, self.entries)
         {
             slots::publish_heap(machine);
             let exit = backend.arena.call(backend.routines.enter, target, machine)?;
             if exit != CLEAN_EXIT {
-                backend.exits[exit as usize].take(machine);
+                backend.exits.get(exit).take(machine);
             }
             machine.origin = None;
-            number = self.region_of(machine.pc());
+            number = self.current_region(machine);
             self.regions[number].heat += HEAT_PER_EXIT;
         }
         let region = &mut self.regions[number];
@@ -129,10 +177,6 @@ impl<'a> Engine<'a> {
             }
             None if region.heat >= due => {}
             None => {
-                if !std::mem::replace(&mut region.is_decoded, true) {
-                    self.interpreter.decode(machine.program, region.range.clone());
-                    self.interpreter.allowances[region.range.clone()].fill(JUMPS_PER_TURN);
-                }
                 let left = std::mem::replace(&mut self.interpreter.allowances[machine.pc()], JUMPS_PER_TURN);
                 region.heat += HEAT_PER_STEP + HEAT_PER_JUMP * usize::from(JUMPS_PER_TURN - left);
                 self.interpreter.take_turn(machine)?;
@@ -143,9 +187,9 @@ impl<'a> Engine<'a> {
 
     fn compile(&mut self, number: usize, machine: &mut Machine<'a, '_>) -> Option<()> {
         if self.backend.is_none() {
-            self.backend = Some(Backend::new(machine, self.layout)?);
+            self.backend = Some(Backend::new(machine, self.layout, self.entries)?);
         }
-        let Backend { arena, routines, context, exits } = self.backend.as_mut()?;
+        let Backend { arena, routines, context, exits, .. } = self.backend.as_mut()?;
         let region = &mut self.regions[number];
         let (old, seen) = match region.native.take() {
             Some(native) => (Some(native.code), native.seen),
@@ -176,34 +220,33 @@ impl<'a> Engine<'a> {
 }
 
 impl<'a> Backend<'a> {
-    fn new(machine: &mut Machine<'a, '_>, layout: Layout) -> Option<Self> {
-        use Opcode::*;
+    fn new(machine: &mut Machine<'a, '_>, layout: Layout, entries: &mut [u64]) -> Option<Self> {
         // Room for each region to be compiled many times over. Only what is used costs memory.
         const ARENA_BYTES: usize = 32 << 20;
         const ARENA_BYTES_PER_INSTRUCTION: usize = 256;
-        let (program, options) = (machine.program, machine.options);
-        let mut arena = Arena::new(
-            ARENA_BYTES + ARENA_BYTES_PER_INSTRUCTION * program.code.len(),
-            program.code.len() > LARGE_PROGRAM,
-        )?;
+        /// Of the whole program, most of which is never compiled.
+        const USUAL_BYTES_PER_INSTRUCTION: usize = 12;
+        const MOST_EXPECTED_BYTES: usize = 4 << 20;
+        let (context, length) = (Context::new(machine.program, machine.options, layout), machine.program.code.len());
+        let translation = Translation::from_bytes(machine.program.translation)
+            .filter(|translation| translation.conditions == context.conditions())
+            .unwrap_or_default();
+        let usual = (USUAL_BYTES_PER_INSTRUCTION * length).min(MOST_EXPECTED_BYTES);
+        let expected = if length > LARGE_PROGRAM { usual.max(translation.code.len()) } else { 0 };
+        let mut arena = Arena::new(ARENA_BYTES + ARENA_BYTES_PER_INSTRUCTION * length, expected)?;
         let routines = Routines::install(&mut arena, machine, layout)?;
-        let directs_rounding = |opcode| matches!(opcode, RoundUpward | RoundDownward | RoundTowardZero);
-        let context = Context {
-            program,
-            setting: Setting {
-                rounds_to_nearest: !program
-                    .code
-                    .iter()
-                    .any(|instruction| directs_rounding(instruction.opcode)),
-                plain_output: !program.stands_in && !options.line_buffered && !options.line_feed_after_writes,
-            },
-            layout,
-            homes: routines::homes(program),
-            counts: options.counts(),
-            limits_steps: options.max_steps.is_some(),
-            limits_cycles: options.max_cycles.is_some(),
-        };
-        Some(Backend { arena, routines, context, exits: Vec::new() })
+        arena.append(translation.code)?;
+        for entry in translation.entries {
+            entries[entry.pc.index()] = routines.enter.at(entry.address.index()).address();
+        }
+        let exits = Exits { stored: translation.exits, made: Vec::new() };
+        Some(Backend { arena, routines, context, exits, translation })
+    }
+
+    fn translated(&self, range: &Range<usize>) -> Option<Box<Native>> {
+        let (address, landings) = self.translation.region(range)?;
+        let code = self.routines.enter.at(address);
+        Some(Box::new(Native { code, landings, seen: vec![0; range.len()], stale: false }))
     }
 }
 

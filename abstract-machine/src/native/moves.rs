@@ -26,6 +26,9 @@ impl Emitter<'_> {
     pub fn load_integer(&mut self, instruction: &Instruction) {
         let host = self.destination(instruction.register);
         if instruction.has_address() {
+            if self.is_load_of_positive(instruction) {
+                return self.load_positive(instruction);
+            }
             self.integer_from_memory(instruction, host);
             return self.integer_result(instruction.register, host);
         }
@@ -44,8 +47,12 @@ impl Emitter<'_> {
             self.store_in_heap(instruction);
         } else {
             let cell = self.locate(instruction, Access::Write);
-            let host = self.in_host(register, RDX);
-            self.write_cell(cell, host, Self::exit);
+            if let Some(value) = self.bounds[usize::from(register)].only_value() {
+                self.write_constant(cell, value);
+            } else {
+                let host = self.in_host(register, RDX);
+                self.write_cell(cell, host, Self::exit);
+            }
         }
         self.owe_comparison(Term::Register(register), Term::Constant(0));
     }

@@ -4,7 +4,7 @@ use super::super::flow;
 use super::super::instruction::{INTEGER_DIV_EXTRA_CYCLES, Instruction, Opcode, REGISTERS};
 use super::bounds::Bounds;
 use super::emitter::{Aside, Context, Emitter, Placement};
-use super::exit::{Exit, Owed, Term};
+use super::exit::{Exits, Owed, Term};
 use super::plan::{Known, Plan, Strategy};
 use super::routines::{Assembler, CYCLES, STEPS};
 use super::slots::Slot;
@@ -30,7 +30,7 @@ pub fn compile(
     start: usize,
     seen: &[u8],
     placement: Placement,
-    exits: &mut Vec<Exit>,
+    exits: &mut Exits,
 ) -> Option<Compiled> {
     let (code, length) = (&*context.program.code, seen.len());
     let plan = Plan::new(context.program, start, seen, context.setting);

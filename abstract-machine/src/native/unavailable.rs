@@ -6,3 +6,7 @@ use super::memory::Layout;
 pub fn run(_: &mut Machine, _: Layout, _: &mut [u64]) -> Option<Stop> {
     None
 }
+
+pub fn translate(_: &mut Machine, _: Layout, _: &mut [u64]) -> Option<Vec<u8>> {
+    None
+}

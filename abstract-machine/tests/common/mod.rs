@@ -40,6 +40,10 @@ pub fn run_everywhere(program: &Program, options: &Options, input: &[u8], contex
         (options.engine, options.compile_at_once) = (engine, at_once);
         assert_eq!(run_once(program, &options, input), reference, "{options:?}\n{context}");
     }
+    options.compile_at_once = false;
+    if let Ok(translated) = program.translated(&options) {
+        assert_eq!(run_once(&translated, &options, input), reference, "translated, {options:?}\n{context}");
+    }
     reference
 }
 
