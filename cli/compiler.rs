@@ -101,7 +101,8 @@ fn library_of_checkout(checkout: &Path) -> Result<String> {
 
 /// Assembles the compiler's output. The bodies of `code` procedures are checked only here.
 pub fn assemble(assembly: &[u8], sources: &Sources) -> Result<Program> {
-    let assembly = String::from_utf8_lossy(assembly);
+    // The first is many times faster on a sound text.
+    let assembly = str::from_utf8(assembly).map_or_else(|_| String::from_utf8_lossy(assembly), Cow::from);
     Program::assemble(ASSEMBLY_NAME, &assembly, Dialect::Classic)
         .map_err(|error| in_own_file(&error, &assembly, sources).map_or(error.into(), anyhow::Error::new))
 }

@@ -111,10 +111,8 @@ pub fn library(folder: &Path) -> Result<String> {
 fn append_files(input: &mut String, kind: &str, files: &[Source]) {
     for file in files {
         *input += &format!("@@{kind} {}\n", file.name);
-        for line in file.text.split_inclusive('\n') {
-            input.extend(line.starts_with("@@").then_some(' '));
-            *input += line;
-        }
+        input.extend(file.text.starts_with("@@").then_some(' '));
+        *input += &file.text.replace("\n@@", "\n @@");
         input.extend((!input.ends_with('\n')).then_some('\n'));
     }
 }

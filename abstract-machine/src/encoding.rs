@@ -13,7 +13,9 @@ pub fn evident(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
 
 fn unmarked_utf16(sample: &[u8]) -> Option<&'static Encoding> {
     let (pairs, rest) = sample.as_chunks();
-    if !matches!(rest, [] | [CONTROL_Z]) {
+    // This settles most files quickly: the tests below need a control character or a stray byte.
+    let is_plain = sample.iter().fold(true, |plain, byte| plain & matches!(byte, b' '..=b'~' | b'\n'));
+    if is_plain || !matches!(rest, [] | [CONTROL_Z]) {
         return None;
     }
     let little = pairs.iter().map(|&pair| u16::from_le_bytes(pair)).collect::<Vec<_>>();

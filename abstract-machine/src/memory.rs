@@ -61,6 +61,14 @@ pub struct Layout {
     pub stack_words: usize,
 }
 
+impl Layout {
+    /// Native code runs only while LB has so many words of stack above it, which it may use unchecked.
+    pub fn frame_room(self) -> i32 {
+        const WORDS: usize = 24;
+        if self.stack_words >= 8 * WORDS { WORDS as i32 } else { 0 }
+    }
+}
+
 pub struct Memory {
     mapping: MmapMut,
     /// The offset of the state in the mapping.

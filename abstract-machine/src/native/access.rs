@@ -122,6 +122,9 @@ impl Emitter<'_> {
         }
         match (instruction.mode, instruction.base) {
             (Mode::Indirect, GB) if (1..=size).contains(&offset) => return Cell { index: None, offset },
+            (Mode::Indirect, LB) if (1..=self.context.layout.frame_room()).contains(&offset) => {
+                return Cell { index: Some(HOST_LB), offset };
+            }
             (Mode::Indirect, LB) if (-size..=size).contains(&offset) => {
                 return self.locate_in_frame(HOST_LB, offset, access);
             }

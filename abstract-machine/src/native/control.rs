@@ -191,7 +191,7 @@ impl Emitter<'_> {
 
     pub fn call(&mut self, instruction: &Instruction) {
         self.check_destination(instruction);
-        self.require_room(2);
+        self.require_room(2 + self.context.layout.frame_room());
         let (exit, back, top) = (self.exit(), self.pc as i32 + 1, self.owed.sp);
         let (cells, back_box, lb_box) =
             (self.cell_offset(top + 1), self.box_offset(top + 1), self.box_offset(top + 2));
@@ -221,7 +221,7 @@ impl Emitter<'_> {
     pub fn return_from_call(&mut self, instruction: &Instruction) {
         const TAG: i32 = 4;
         self.pay(flow::LIVE);
-        let (exit, size) = (self.exit(), self.stack_words());
+        let (exit, highest_lb) = (self.exit(), self.stack_words() - self.context.layout.frame_room());
         let (cells, back_box, lb_box) = (self.cell_offset(-1), self.box_offset(-1), self.box_offset(0));
         dynasm!(self.ops
             ; cmp QWORD [rbx + r15 * 4 + cells], 0
@@ -231,7 +231,7 @@ impl Emitter<'_> {
             ; cmp DWORD [rbx + r15 * 8 + lb_box + TAG], STACK_TAG as i32
             ; jne =>exit
             ; mov edx, [rbx + r15 * 8 + lb_box]
-            ; cmp edx, size
+            ; cmp edx, highest_lb
             ; ja =>exit
             ; mov eax, [rbx + r15 * 8 + back_box]
             ; lea r14d, [r15 - 2]

@@ -158,7 +158,7 @@ impl<'a> Engine<'a> {
     fn advance(&mut self, machine: &mut Machine) -> Result<Option<usize>, Stop> {
         let mut number = self.current_region(machine);
         if let Some(backend) = &self.backend
-            && let Some(target) = self.regions[number].landing(machine, self.entries)
+            && let Some(target) = self.regions[number].landing(machine, self.layout, self.entries)
         {
             slots::publish_heap(machine);
             let exit = backend.arena.call(backend.routines.enter, target, machine)?;
@@ -256,10 +256,10 @@ impl Region {
     }
 
     /// The native code for the current instruction, if all that it takes for granted is true.
-    fn landing(&self, machine: &Machine, entries: &[u64]) -> Option<Code> {
+    fn landing(&self, machine: &Machine, layout: Layout, entries: &[u64]) -> Option<Code> {
         let (native, state) = (self.native.as_ref()?, &*machine.state);
         let in_stack = |offset: i32| (0..=machine.stack.size()).contains(&offset.into());
-        (in_stack(state.sp) && in_stack(state.lb)).then_some(())?;
+        (in_stack(state.sp) && in_stack(state.lb) && in_stack(state.lb + layout.frame_room())).then_some(())?;
         // An entry takes nothing more for granted. One that lies before the region's code is only a stand-in.
         if let Some(offset) = entries[machine.pc()].checked_sub(native.code.address()) {
             return Some(native.code.at(offset as usize));

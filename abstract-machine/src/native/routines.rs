@@ -3,7 +3,7 @@
 //! | Host                     | Holds                                                       |
 //! |--------------------------|-------------------------------------------------------------|
 //! | rbx                      | the address of the `State`, and so of the whole mapping     |
-//! | r14, r15                 | SP and LB, both always within 0..=N while native code runs  |
+//! | r14, r15                 | SP and LB, both within 0..=N; see `Layout::frame_room` too  |
 //! | rax, rdx, xmm0, xmm1     | scratch                                                     |
 //! | the ten others           | the most used machine registers; the rest stay in the state |
 //!
