@@ -147,7 +147,9 @@ pub fn rank_registers(code: &[Instruction]) -> [u8; REGISTERS] {
     let mut counts = [[0u32; 256]; 3];
     for instruction in code {
         let Instruction { opcode, mode, register, base, index, .. } = *instruction;
-        counts[0][usize::from(register)] += u32::from(opcode.names_register());
+        // Long series of constants are data, loaded once.
+        let loads_constant = opcode == Opcode::Load && mode == Mode::Integer;
+        counts[0][usize::from(register)] += u32::from(opcode.names_register() && !loads_constant);
         counts[1][usize::from(base)] += u32::from(mode == Mode::Register || instruction.has_address());
         // An index is worth more: from memory, it lengthens the path to a load.
         counts[2][usize::from(index)] += 2 * u32::from(mode == Mode::Indexed);
