@@ -33,7 +33,8 @@ impl Program {
         let (plain, mut memory) = (self.clone().with_translation(&[]), self.reserve(options)?);
         let layout = memory.layout;
         let (parts, entries) = memory.parts();
-        let mut streams = Streams { input: &mut io::empty(), output: &mut io::sink(), errors: &mut io::sink() };
+        let mut streams =
+            Streams { input: &mut io::empty(), output: &mut io::sink(), errors: &mut io::sink() };
         let mut machine = Machine::new(&plain, options, parts, &mut streams);
         Ok(native::translate(&mut machine, layout, entries).unwrap_or_default())
     }

@@ -25,7 +25,7 @@ pub enum Phrase<'a> {
     Element(Expression<'a>),
     Rep(Cell<'a>),
     Row { row: Row<'a>, of_reps: bool },
-    Procedures(usize),
+    Procedures(Expression<'a>),
 }
 
 impl<'a> Phrase<'a> {
@@ -54,9 +54,7 @@ impl<'a> Phrase<'a> {
             (Phrase::Rep(cell), Kind::Rep) => Argument::Rep(cell),
             (Phrase::Row { row, .. }, Kind::RowOfElements) => Argument::Row(row),
             (Phrase::Row { row, of_reps: true }, Kind::RowOfReps) => Argument::Row(row),
-            (Phrase::Procedures(index), Kind::RowOfProcedures) => {
-                Argument::Element(Expression::Constant(index as i32))
-            }
+            (Phrase::Procedures(index), Kind::RowOfProcedures) => Argument::Element(index),
             (_, Kind::Rep) => return Err(place.error("expected a rep")),
             (_, Kind::RowOfElements) => return Err(place.error("expected a row")),
             (_, Kind::RowOfReps) => return Err(place.error("expected a row of reps")),
@@ -160,6 +158,12 @@ impl<'a> Reader<'a> {
         }
     }
 
+    fn constant(&mut self, value: i32) -> Result<Expression<'a>> {
+        let cells = self.allocate(1)?;
+        self.program.literals.push((cells, vec![value]));
+        Ok(Expression::Global(cells.first))
+    }
+
     fn literal(&mut self) -> Result<Phrase<'a>> {
         let value = match self.words.peek().clone() {
             Word::Integer(value) => value,
@@ -168,14 +172,14 @@ impl<'a> Reader<'a> {
             Word::Quoted(_) => return self.words.refuse("an element holds at most 4 bytes"),
             Word::Text(bytes) => {
                 let cells = self.allocate(bytes.len())?;
-                self.program.texts.push((cells, bytes));
+                self.program.literals.push((cells, bytes.into_iter().map(i32::from).collect()));
                 self.words.advance();
                 return Ok(Phrase::Row { row: Row::Global(cells), of_reps: false });
             }
             _ => return Err(self.words.expected("an expression")),
         };
         self.words.advance();
-        Ok(Phrase::Element(Expression::Constant(value)))
+        Ok(Phrase::Element(self.constant(value)?))
     }
 
     /// `(declarations; instructions)`
@@ -200,7 +204,7 @@ impl<'a> Reader<'a> {
             steps.push(phrase.with_result(has_result, place)?);
         }
         self.locals.truncate(block);
-        let mut whole = steps.pop().unwrap_or(Expression::Constant(0));
+        let mut whole = steps.pop().unwrap_or(self.constant(0)?);
         if !steps.is_empty() {
             whole = Expression::Sequence(self.arena.alloc_slice_fill_iter(steps), self.arena.alloc(whole));
         }
@@ -223,7 +227,7 @@ impl<'a> Reader<'a> {
             let place = self.words.place();
             let mut cells = self.secondary()?.into_argument(kind, place)?;
             if let Some(size) = size {
-                let size = Argument::Element(Expression::Constant(size as i32));
+                let size = Argument::Element(self.constant(size as i32)?);
                 let arguments = self.arena.alloc([cells, size]);
                 let check = StandardCall { procedure: standard::Standard::CheckSize, arguments, place };
                 cells = Argument::Row(Row::Standard(self.arena.alloc(check)));
@@ -241,13 +245,13 @@ impl<'a> Reader<'a> {
         local.map(|local| local.1).or_else(|| self.globals.get(name).copied())
     }
 
-    fn named(&self, name: &str, place: Place) -> Result<Phrase<'a>> {
+    fn named(&mut self, name: &str, place: Place) -> Result<Phrase<'a>> {
         Ok(match self.meaning(name) {
-            Some(Meaning::Label(number)) => Phrase::Element(Expression::Constant(number)),
+            Some(Meaning::Label(number)) => Phrase::Element(self.constant(number)?),
             Some(Meaning::Element { slot }) => Phrase::Element(Expression::Slot(slot)),
             Some(Meaning::Rep(cell)) => Phrase::Rep(cell),
             Some(Meaning::Row { row, of_reps }) => Phrase::Row { row, of_reps },
-            Some(Meaning::Procedures { index, .. }) => Phrase::Procedures(index),
+            Some(Meaning::Procedures { index, .. }) => Phrase::Procedures(self.constant(index as i32)?),
             Some(Meaning::Procedure { .. }) => return Err(place.error(format!("`{name}` must be called"))),
             None => return Err(place.error(format!("`{name}` is not declared"))),
         })

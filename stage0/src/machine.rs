@@ -1,6 +1,6 @@
 //! Runs a checked program by walking its tree.
 //!
-//! The memory holds, in order: globals and text literals, the stack of `appl`, the source text, spellings.
+//! The memory holds, in order: globals and literals, the stack of `appl`, the source text, spellings.
 
 use super::analyser::Analyser;
 use super::source::{Place, Source};
@@ -37,11 +37,8 @@ pub fn run(program: &Program, analyser: Analyser, input: &Source, outcome: &mut 
     let Some(main) = program.main else { return Ok(()) };
     let text = Cells { first: program.static_cells + STACK_CELLS, length: input.bytes.len() };
     let mut memory = vec![0; text.range().end];
-    for (cells, bytes) in
-        program.texts.iter().map(|(cells, bytes)| (*cells, bytes)).chain([(text, &input.bytes)])
-    {
-        memory[cells.range()].iter_mut().zip(bytes).for_each(|(cell, &byte)| *cell = byte.into());
-    }
+    program.literals.iter().for_each(|(cells, values)| memory[cells.range()].copy_from_slice(values));
+    memory[text.range()].iter_mut().zip(&input.bytes).for_each(|(cell, &byte)| *cell = byte.into());
     let entries: Vec<_> = (program.procedure_rows.iter())
         .map(|row| (0..=*row.keys().last().unwrap_or(&0)).map(|number| row.get(&number)).collect())
         .collect();
@@ -78,7 +75,6 @@ impl<'a> Machine<'a> {
     #[inline(always)]
     fn value(&mut self, expression: &Expression, frame: Frame) -> Result<i32> {
         match *expression {
-            Expression::Constant(value) => Ok(value),
             Expression::Slot(slot) => Ok(self.slots[frame.start as usize + slot]),
             Expression::Global(address) => Ok(self.memory[address]),
             Expression::Read(cell) => self.address(cell, frame).map(|address| self.memory[address]),
@@ -93,7 +89,6 @@ impl<'a> Machine<'a> {
             Expression::Slot(slot) => self.slots[frame.start as usize + slot],
             Expression::Global(address) => self.memory[address],
             Expression::Read(Cell::Named { slot, offset }) => self.memory[self.named(slot, offset, frame)],
-            Expression::Constant(value) => value,
             _ => unreachable!("the reader lets nothing else through"),
         }
     }
@@ -128,10 +123,7 @@ impl<'a> Machine<'a> {
     {
         loop {
             expression = match *expression {
-                Expression::Constant(_)
-                | Expression::Slot(_)
-                | Expression::Global(_)
-                | Expression::Read(_) => {
+                Expression::Slot(_) | Expression::Global(_) | Expression::Read(_) => {
                     return self.value(expression, frame);
                 }
                 Expression::Add([left, right], place) => {

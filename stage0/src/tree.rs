@@ -16,8 +16,8 @@ use std::collections::BTreeMap;
 pub const NIL: i32 = -i32::MAX;
 
 pub enum Expression<'a> {
-    Constant(i32),
     Slot(usize),
+    /// A global, or a literal: with one case fewer, the host chooses among operands much faster.
     Global(usize),
     Read(Cell<'a>),
     Add(&'a [Expression<'a>; 2], &'a Place<'a>),
@@ -101,7 +101,7 @@ pub struct Program<'a> {
     pub procedures: Vec<Procedure<'a>>,
     pub procedure_rows: Vec<BTreeMap<usize, Entry<'a>>>,
     pub main: Option<Procedure<'a>>,
-    /// The cells that globals and text literals take, from address 0.
+    /// The cells that globals and literals take, from address 0.
     pub static_cells: usize,
-    pub texts: Vec<(Cells, Vec<u8>)>,
+    pub literals: Vec<(Cells, Vec<i32>)>,
 }

@@ -101,7 +101,9 @@ impl<'a> Assembler<'a> {
         let (instructions, labels) = (self.code.len(), self.program.labels.len());
         self.read_line()?;
         // To repeat a label is a mistake, which must be found.
-        if let Some(&instruction) = self.code.get(instructions).filter(|_| self.program.labels.len() == labels) {
+        if let Some(&instruction) =
+            self.code.get(instructions).filter(|_| self.program.labels.len() == labels)
+        {
             self.repeats.remember(line, instruction);
         }
         Ok(())

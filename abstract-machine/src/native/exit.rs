@@ -156,7 +156,8 @@ impl From<&StoredExit> for Exit {
     fn from(stored: &StoredExit) -> Self {
         let [sp, cycles, steps] = stored.amounts.map(|amount| amount.get() as i32);
         let [left, right] = stored.comparison.map(StoredTerm::term);
-        let owed = Owed { comparison: left.zip(right), no_overflow: stored.no_overflow != 0, sp, cycles, steps };
+        let owed =
+            Owed { comparison: left.zip(right), no_overflow: stored.no_overflow != 0, sp, cycles, steps };
         let undo = |term| Undo { register: stored.undone_register, term, subtracted: stored.subtracted != 0 };
         Exit { pc: stored.pc.get(), owed, undo: stored.undone_term.term().map(undo) }
     }

@@ -99,7 +99,11 @@ pub fn run<'a>(machine: &mut Machine<'a, '_>, layout: Layout, entries: &'a mut [
 }
 
 /// Compiles all of the program, for runs like this machine's.
-pub fn translate<'a>(machine: &mut Machine<'a, '_>, layout: Layout, entries: &'a mut [u64]) -> Option<Vec<u8>> {
+pub fn translate<'a>(
+    machine: &mut Machine<'a, '_>,
+    layout: Layout,
+    entries: &'a mut [u64],
+) -> Option<Vec<u8>> {
     let mut engine = Engine::new(machine, layout, entries);
     // Backwards, since most callees come after their callers, and a call to existing code is direct.
     let mut end = machine.program.code.len();
@@ -227,7 +231,8 @@ impl<'a> Backend<'a> {
         /// Of the whole program, most of which is never compiled.
         const USUAL_BYTES_PER_INSTRUCTION: usize = 12;
         const MOST_EXPECTED_BYTES: usize = 4 << 20;
-        let (context, length) = (Context::new(machine.program, machine.options, layout), machine.program.code.len());
+        let (context, length) =
+            (Context::new(machine.program, machine.options, layout), machine.program.code.len());
         let translation = Translation::from_bytes(machine.program.translation)
             .filter(|translation| translation.conditions == context.conditions())
             .unwrap_or_default();
@@ -259,7 +264,8 @@ impl Region {
     fn landing(&self, machine: &Machine, layout: Layout, entries: &[u64]) -> Option<Code> {
         let (native, state) = (self.native.as_ref()?, &*machine.state);
         let in_stack = |offset: i32| (0..=machine.stack.size()).contains(&offset.into());
-        (in_stack(state.sp) && in_stack(state.lb) && in_stack(state.lb + layout.frame_room())).then_some(())?;
+        (in_stack(state.sp) && in_stack(state.lb) && in_stack(state.lb + layout.frame_room()))
+            .then_some(())?;
         // An entry takes nothing more for granted. One that lies before the region's code is only a stand-in.
         if let Some(offset) = entries[machine.pc()].checked_sub(native.code.address()) {
             return Some(native.code.at(offset as usize));

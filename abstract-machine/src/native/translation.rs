@@ -46,8 +46,10 @@ impl From<&Landing> for StoredLanding {
 
 impl From<&StoredLanding> for Landing {
     fn from(&StoredLanding { pc, offset, integers, stack_addresses }: &StoredLanding) -> Self {
-        let known =
-            Known { integers: u16::from_le_bytes(integers), stack_addresses: u16::from_le_bytes(stack_addresses) };
+        let known = Known {
+            integers: u16::from_le_bytes(integers),
+            stack_addresses: u16::from_le_bytes(stack_addresses),
+        };
         Landing { pc: pc.get(), offset: offset.get(), known }
     }
 }
