@@ -8,6 +8,7 @@ mod common;
 mod edges;
 mod expressions;
 mod generator;
+mod modelled;
 mod repeats;
 mod statements;
 
@@ -105,4 +106,20 @@ fn facts_are_used_only_where_they_hold() {
         }
         ends
     }));
+}
+
+#[test]
+fn shortcuts_give_what_a_model_does() {
+    use modelled::{look_alike_keys, reused_records, static_data, walks};
+    for seed in seeds(3) {
+        for make in [static_data, look_alike_keys, walks, reused_records] {
+            let program = make(&mut Random::new(seed));
+            assert_eq!(
+                Builds::new(seed, &program.text).compare(b"").text(),
+                program.output,
+                "{}",
+                program.text
+            );
+        }
+    }
 }
