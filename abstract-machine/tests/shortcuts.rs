@@ -27,8 +27,14 @@ fn guarded_access(random: &mut Rng) -> String {
     let offsets = [(); 3].map(|()| random.choice([0, 0, 1, 2, 31, 32, 33, 40]).unwrap());
     let stores = offsets.map(|offset| format!("STORE R4,{offset}(GB,R2)")).join("|");
     let check = format!("CMP #{bound},R2|{branch} fault");
-    match random.u8(..5) {
+    match random.u8(..6) {
         0 => format!("LOAD {cell}(GB),R2|{check}"),
+        // A comparison that is tested only after a jump back.
+        4 => format!(
+            "LOAD #2,R2|l.{0}: SGT R1|WINT|SUB #1,R2|BEQ m.{0}|CMP #{1},R2|BRA l.{0}|m.{0}:",
+            random.u32(..),
+            bound + 1
+        ),
         1 => format!("LOAD {cell}(GB),R2|BRA l.{0}|l.{0}: {check}|{stores}", random.u32(..)),
         2 => format!("LOAD {cell}(GB),R2|LOAD #{},R4|{stores}|LOAD {}(GB,R2),R2", edge(random), offsets[1]),
         // Tests that may leave only one value.
@@ -53,7 +59,7 @@ fn guarded_program(random: &mut Rng, dialect: Dialect) -> String {
     }
     lines.extend((0..4).map(|_| guarded_access(random) + "|SGT R1|WINT|LOAD R2,R1|WINT|WNL"));
     // A routine may also return to a frame that it has moved.
-    let moved = format!("LEA {}(GB),R5|STORE R5,0(LB)", STACK - random.i32(0..30));
+    let moved = format!("LEA {}(GB),R5|SUBSP #1|PUSH R5", STACK - random.i32(0..30));
     let (word, moved) = (random.i32(20..28), if random.u8(..3) == 0 { &moved } else { "" });
     lines.push(format!("HALT|frame: BSR inner|STORE R4,{word}(LB)|RTS|inner: STORE R4,{}(LB)", word - 2));
     lines.push(format!("{moved}|RTS|fault: WSTR \"refused\" ;@fault|ERROR"));
