@@ -75,7 +75,7 @@ pub fn checkout() -> Option<PathBuf> {
 /// The embedded ones, or those of the checkout that `FACE_CHECKOUT` names.
 pub fn compiler_and_library() -> Result<(Program, Cow<'static, str>)> {
     let Some(checkout) = checkout() else {
-        return Ok((Program::from_image(IMAGE)?.with_translation(TRANSLATION), LIBRARY.into()));
+        return Ok((Program::from_own_image(IMAGE, TRANSLATION)?, LIBRARY.into()));
     };
     let stage3 = checkout.join("target/bootstrap/stage3.ass");
     let assembly = fs::read_to_string(&stage3)

@@ -37,12 +37,23 @@ impl Program {
 
     /// Loads an image in place. One that is damaged or of another version is refused.
     pub fn from_image(image: &'static [u8]) -> Result<Program, Error> {
+        Program::read_image(image, is_well_formed)
+    }
+
+    /// Loads an image and what `translate` gave for it. Both are taken on trust, so only the crate that has
+    /// made them may call this: `face`, which holds the machine as a module.
+    #[allow(dead_code)]
+    pub(crate) fn from_own_image(image: &'static [u8], translation: &'static [u8]) -> Result<Program, Error> {
+        Ok(Program { translation, ..Program::read_image(image, |_| true)? })
+    }
+
+    fn read_image(image: &'static [u8], is_sound: fn(&Program) -> bool) -> Result<Program, Error> {
         let refusal = |cause: &str| Error::at("<image>", cause);
         let mut reader = Reader(image.strip_prefix(MAGIC).ok_or_else(|| refusal("not a program's image"))?);
         if reader.number() != Some(VERSION) {
             return Err(refusal("the image was written by another version of the machine"));
         }
-        reader.program().filter(is_well_formed).ok_or_else(|| refusal("the image is damaged"))
+        reader.program().filter(is_sound).ok_or_else(|| refusal("the image is damaged"))
     }
 }
 

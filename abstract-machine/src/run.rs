@@ -30,7 +30,7 @@ impl Program {
     /// Native code for the whole program, which serves runs with the same stack size, limits and buffering.
     /// It is empty on a host without a native engine.
     pub(crate) fn translate(&self, options: &Options) -> Result<Vec<u8>, Error> {
-        let (plain, mut memory) = (self.clone().with_translation(&[]), self.reserve(options)?);
+        let (plain, mut memory) = (Program { translation: &[], ..self.clone() }, self.reserve(options)?);
         let layout = memory.layout;
         let (parts, entries) = memory.parts();
         let mut streams =
@@ -39,16 +39,10 @@ impl Program {
         Ok(native::translate(&mut machine, layout, entries).unwrap_or_default())
     }
 
-    /// Takes what [`Program::translate`] gave for this very program, in this version of the machine.
-    /// Other bytes would be run all the same, which is why other crates cannot call this.
-    pub(crate) fn with_translation(self, translation: &'static [u8]) -> Program {
-        Program { translation, ..self }
-    }
-
     /// The program with its translation, whose memory is never freed. For tests of the native engine.
     #[doc(hidden)]
     pub fn translated(&self, options: &Options) -> Result<Program, Error> {
-        Ok(self.clone().with_translation(self.translate(options)?.leak()))
+        Ok(Program { translation: self.translate(options)?.leak(), ..self.clone() })
     }
 
     /// A size that was only asked for by an annotation is halved until the host grants it.
