@@ -172,7 +172,8 @@ fn list_files(folder: &Path, paths: &mut Vec<PathBuf>, entered: &mut HashSet<Pat
 fn read_files(paths: Vec<PathBuf>, base: &Path) -> Result<Vec<Source>> {
     let mut room = PROGRAM_MIB << 20;
     let read = |path: PathBuf| {
-        let mut bytes = Vec::new();
+        // Most sources then take one read.
+        let mut bytes = Vec::with_capacity(1 << 14);
         let read = File::open(&path).and_then(|file| file.take(room + 1).read_to_end(&mut bytes));
         room = room.checked_sub(read.with_context(|| cannot_read(&path))? as u64).with_context(|| {
             let advice = "move the files that are no part of it, or let it read its data as it runs";

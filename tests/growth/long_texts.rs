@@ -60,10 +60,39 @@ fn terminals(random: &mut Random) -> Vec<char> {
     text
 }
 
+/// Two more statements, which differ only at their two ends.
+const LOOK_ALIKES: &str =
+    "statement : name, '=', sum, ':', '<', items, '>' | '?', '(', sum, ':', '<', items, ']' |";
+
+/// Long sums with runs of mistakes that no repair mends. The search then knows only the top of the stack, and
+/// skimming has to guess the rest.
+fn bursts(random: &mut Random) -> Vec<char> {
+    let mut text = String::new();
+    while text.len() < 1200 {
+        let (start, end) = *random.pick(&[("x=", ">"), ("?(", "]"), ("?(", "]"), ("{?(", "]}"), ("x=", "]")]);
+        text += start;
+        text += *random.pick(&["a", "a=?}?=+?=a", "a??==,,+a", "a??==(a)"]);
+        text.extend((0..random.below(80)).map(|_| format!("+{}", sum(random, 1))));
+        text += ":<a";
+        text.extend((0..random.below(60)).map(|_| format!(",{}", sum(random, 1))));
+        text += end;
+    }
+    text.chars().collect()
+}
+
 #[test]
 fn blanks_change_neither_the_entries_nor_the_errors() {
+    assert_blanks_change_nothing(STATEMENTS, terminals);
+}
+
+#[test]
+fn blanks_change_nothing_after_mistakes_beyond_repair() {
+    assert_blanks_change_nothing(&STATEMENTS.replace("statement :", LOOK_ALIKES), bursts);
+}
+
+fn assert_blanks_change_nothing(program: &str, terminals: fn(&mut Random) -> Vec<char>) {
     let scratch = Scratch::new();
-    let build = |name, options| scratch.file(name, &face_on(options, STATEMENTS, "").ends_with(0).stdout);
+    let build = |name, options| scratch.file(name, &face_on(options, program, "").ends_with(0).stdout);
     let parsers = [build("code.ass", &["build"]), build("tables.ass", &["build", "--no-optimise"])];
     for seed in seeds(60) {
         let mut random = Random::new(seed);
