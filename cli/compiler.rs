@@ -26,6 +26,7 @@ pub fn compile(sources: &Sources, options: &[String]) -> Result<Vec<u8>> {
     let mut messages = Vec::new();
     let streams = Streams { input: &mut input.as_bytes(), output: &mut output, errors: &mut messages };
     let mut options = running::options();
+    // The output goes to memory, and the translation serves only runs that are buffered.
     options.line_buffered = false;
     let outcome = compiler.run(&options, streams);
     if let Some(folder) = &sources.own_folder {

@@ -7,7 +7,8 @@ use super::error::Error;
 use super::flow;
 use super::instruction::{Instruction, Mode, Opcode, REGISTERS, SP, Shape};
 use super::program::{Dialect, Header, MAX_LINES, Program};
-use bytemuck::{CheckedBitPattern, bytes_of, cast_slice};
+use super::tables::{self, Reader};
+use bytemuck::{bytes_of, cast_slice};
 use std::borrow::Cow;
 
 const MAGIC: &[u8] = b"\x7fIMA";
@@ -20,7 +21,7 @@ impl Program {
         image.extend(
             [VERSION, self.dialect as u32, self.stands_in.into()].into_iter().flat_map(u32::to_le_bytes),
         );
-        for table in [
+        let tables = [
             bytes_of(&self.header),
             cast_slice(&self.code),
             cast_slice(&self.reals),
@@ -28,10 +29,8 @@ impl Program {
             cast_slice(&self.labels),
             cast_slice(&self.places),
             &self.bytes,
-        ] {
-            image.extend((table.len() as u32).to_le_bytes());
-            image.extend(table);
-        }
+        ];
+        tables::append(&mut image, &tables);
         image
     }
 
@@ -53,37 +52,24 @@ impl Program {
         if reader.number() != Some(VERSION) {
             return Err(refusal("the image was written by another version of the machine"));
         }
-        reader.program().filter(is_sound).ok_or_else(|| refusal("the image is damaged"))
+        read_program(reader).filter(is_sound).ok_or_else(|| refusal("the image is damaged"))
     }
 }
 
-struct Reader(&'static [u8]);
-
-impl Reader {
-    fn number(&mut self) -> Option<u32> {
-        Some(u32::from_le_bytes(self.0.split_off(..4)?.try_into().ok()?))
-    }
-
-    fn table<T: CheckedBitPattern>(&mut self) -> Option<Cow<'static, [T]>> {
-        let size = self.number()? as usize;
-        bytemuck::checked::try_cast_slice(self.0.split_off(..size)?).ok().map(Cow::Borrowed)
-    }
-
-    fn program(&mut self) -> Option<Program> {
-        let program = Program {
-            dialect: *[Dialect::Classic, Dialect::Deca].get(self.number()? as usize)?,
-            stands_in: self.number()? != 0,
-            header: *self.table::<Header>()?.first()?,
-            code: self.table()?,
-            reals: self.table()?,
-            texts: self.table()?,
-            labels: self.table()?,
-            places: self.table()?,
-            bytes: self.table()?,
-            translation: &[],
-        };
-        self.0.is_empty().then_some(program)
-    }
+fn read_program(mut reader: Reader<'static>) -> Option<Program> {
+    let program = Program {
+        dialect: *[Dialect::Classic, Dialect::Deca].get(reader.number()? as usize)?,
+        stands_in: reader.number()? != 0,
+        header: *reader.table::<Header>()?.first()?,
+        code: Cow::Borrowed(reader.table()?),
+        reals: Cow::Borrowed(reader.table()?),
+        texts: Cow::Borrowed(reader.table()?),
+        labels: Cow::Borrowed(reader.table()?),
+        places: Cow::Borrowed(reader.table()?),
+        bytes: Cow::Borrowed(reader.table()?),
+        translation: &[],
+    };
+    reader.0.is_empty().then_some(program)
 }
 
 /// Checks everything that the engines take for granted.

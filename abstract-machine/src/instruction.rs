@@ -177,7 +177,7 @@ impl Opcode {
 
     /// Whether it tests the condition codes, jumps or returns.
     pub fn is_control(self) -> bool {
-        (Opcode::Seq as u8..=Opcode::Rts as u8).contains(&(self as u8))
+        self.relation().is_some() || self.jumps() || matches!(self, Opcode::Sov | Opcode::Rts)
     }
 
     /// Whether the next instruction can be reached in sequence.

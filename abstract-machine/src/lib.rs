@@ -9,7 +9,7 @@
 //!
 //! | Layer | Modules |
 //! |---|---|
-//! | values and texts | `word`, `instruction`, `error`, `encoding`, `text`, `options` |
+//! | values and texts | `word`, `instruction`, `error`, `encoding`, `text`, `tables`, `options` |
 //! | programs | `program`, `real`, `numbers`, `flow`, `assembler`, `image` |
 //! | a machine's state | `memory`, `heap`, `files`, `machine` |
 //! | what instructions do | `listing`, `backtrace`, `streams`, `services`, `step` |
@@ -48,6 +48,7 @@ mod run;
 mod services;
 mod step;
 mod streams;
+mod tables;
 mod text;
 mod watch;
 mod word;

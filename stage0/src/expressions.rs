@@ -204,7 +204,7 @@ impl<'a> Reader<'a> {
             steps.push(phrase.with_result(has_result, place)?);
         }
         self.locals.truncate(block);
-        let mut whole = steps.pop().unwrap_or(self.constant(0)?);
+        let mut whole = steps.pop().map_or_else(|| self.constant(0), Ok)?;
         if !steps.is_empty() {
             whole = Expression::Sequence(self.arena.alloc_slice_fill_iter(steps), self.arena.alloc(whole));
         }

@@ -105,17 +105,16 @@ pub fn translate<'a>(
     entries: &'a mut [u64],
 ) -> Option<Vec<u8>> {
     let mut engine = Engine::new(machine, layout, entries);
-    // Backwards, since most callees come after their callers, and a call to existing code is direct.
-    let mut end = machine.program.code.len();
-    while end > 0 {
-        let number = engine.open_region(machine.program, end - 1);
+    let mut start = 0;
+    while start < machine.program.code.len() {
+        let number = engine.open_region(machine.program, start);
         engine.compile(number, machine)?;
-        end = engine.regions[number].range.start;
+        start = engine.regions[number].range.end;
     }
     let Backend { arena, routines, context, exits, .. } = engine.backend?;
     let relative = |address: u64| Le32::new((address - routines.enter.address()) as u32);
     let (mut regions, mut landings) = (Vec::new(), Vec::new());
-    for region in engine.regions.iter().rev() {
+    for region in &engine.regions {
         let (native, start) = (region.native.as_ref()?, Le32::new(region.range.start as u32));
         regions.push(StoredRegion { start, address: relative(native.code.address()) });
         landings.extend(native.landings.iter().map(StoredLanding::from));

@@ -1,9 +1,10 @@
 //! The native code of a whole program, made ahead of time, with all that the engine knows about it.
 //!
-//! It is a series of tables, each behind its size in bytes. Addresses count from the shared routines, which
+//! It is a series of `tables`. Addresses count from the shared routines, which
 //! each run makes anew. Nothing here is checked: only the build that made a translation may load it.
 
 use super::super::instruction::Le32;
+use super::super::tables::{self, Reader};
 use super::exit::StoredExit;
 use super::plan::Known;
 use super::region::Landing;
@@ -70,32 +71,27 @@ impl<'a> Translation<'a> {
     pub fn to_bytes(self) -> Vec<u8> {
         let Translation { conditions, regions, landings, entries, exits, code } = self;
         let mut bytes = Vec::new();
-        for table in [
+        let tables = [
             cast_slice(conditions),
             cast_slice(regions),
             cast_slice(landings),
             cast_slice(entries),
             cast_slice(exits),
             code,
-        ] {
-            bytes.extend((table.len() as u32).to_le_bytes());
-            bytes.extend(table);
-        }
+        ];
+        tables::append(&mut bytes, &tables);
         bytes
     }
 
-    pub fn from_bytes(mut bytes: &'a [u8]) -> Option<Self> {
-        fn table<'a, T: Pod>(bytes: &mut &'a [u8]) -> Option<&'a [T]> {
-            let size = u32::from_le_bytes(bytes.split_off(..4)?.try_into().ok()?);
-            bytemuck::try_cast_slice(bytes.split_off(..size as usize)?).ok()
-        }
+    pub fn from_bytes(bytes: &'a [u8]) -> Option<Self> {
+        let mut reader = Reader(bytes);
         Some(Translation {
-            conditions: table(&mut bytes)?,
-            regions: table(&mut bytes)?,
-            landings: table(&mut bytes)?,
-            entries: table(&mut bytes)?,
-            exits: table(&mut bytes)?,
-            code: table(&mut bytes)?,
+            conditions: reader.table()?,
+            regions: reader.table()?,
+            landings: reader.table()?,
+            entries: reader.table()?,
+            exits: reader.table()?,
+            code: reader.table()?,
         })
     }
 
