@@ -29,6 +29,9 @@ fn declarations() {
     compiles_linearly("procedures", 200, |n| {
         format!("proc f0 = () (); {} (f{n}())", each(n, "proc f# = () (write(#); f@());", "\n"))
     });
+    compiles_linearly("leaves that call the last one twice", 200, |n| {
+        format!("proc f0 = () (); {} (f{n}())", each(n, "proc f# = () (f@(); f@());", "\n"))
+    });
     compiles_linearly("locals", 200, |n| {
         format!("({} write({}))", each(n, "rep v# := get();", ""), each(n, "v#", "+"))
     });
