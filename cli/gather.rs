@@ -73,7 +73,12 @@ impl Sources {
     /// Refuses to let an output replace one of the files.
     pub fn protect(&self, output: &Path) -> Result<()> {
         let Ok(target) = fs::canonicalize(output) else { return Ok(()) };
-        let is_target = |file: &Source| fs::canonicalize(&file.path).is_ok_and(|source| source == target);
+        let size_of = |path: &Path| fs::metadata(path).ok().map(|file| file.len());
+        let size = size_of(&target);
+        // Sizes come first, since resolving a path takes a system call for each of its folders.
+        let is_target = |file: &Source| {
+            size_of(&file.path) == size && fs::canonicalize(&file.path).is_ok_and(|source| source == target)
+        };
         ensure!(!self.files.iter().any(is_target), "{} is a source of the program", output.display());
         Ok(())
     }
@@ -112,7 +117,12 @@ fn append_files(input: &mut String, kind: &str, files: &[Source]) {
     for file in files {
         *input += &format!("@@{kind} {}\n", file.name);
         input.extend(file.text.starts_with("@@").then_some(' '));
-        *input += &file.text.replace("\n@@", "\n @@");
+        // Looking is many times faster than replacing nothing.
+        if file.text.contains("\n@@") {
+            *input += &file.text.replace("\n@@", "\n @@");
+        } else {
+            *input += &file.text;
+        }
         input.extend((!input.ends_with('\n')).then_some('\n'));
     }
 }
